@@ -1,0 +1,144 @@
+"""gmsh's part: the blocks become one conforming mesh of second-order quadrilaterals."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from elbowfem.arrays import Flags, Floats, Ints
+from elbowfem.errors import MeshError
+from elbowfem.geometry.layout import Block, Line
+
+_QUAD8 = 16  # gmsh's element type: four corners, then four mid-sides.
+_OPTIONS = {
+    "General.Terminal": 0,
+    "General.NumThreads": 1,
+    "Geometry.AutoCoherence": 0,
+    "Mesh.ElementOrder": 2,
+    "Mesh.SecondOrderIncomplete": 1,
+    "Mesh.SecondOrderLinear": 0,
+    "Mesh.HighOrderOptimize": 0,
+    "Mesh.RecombineAll": 1,
+    "Mesh.SubdivisionAlgorithm": 0,
+    "Mesh.Smoothing": 0,
+    "Mesh.LcIntegrationPrecision": 1e-2,  # Each curve is one element: there is nothing to space.
+}
+_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`points` (n, 2) in u, v; `quads` (m, 8), anticlockwise; `pocket` (m,) under the defect."""
+
+    points: Floats
+    quads: Ints
+    pocket: Flags
+
+
+@contextmanager
+def _model() -> Iterator[Any]:
+    """An empty gmsh model. gmsh has one global state, so a caller's own is put back after."""
+    try:
+        import gmsh
+    except OSError as error:
+        raise MeshError(
+            f"gmsh could not load a system library ({error}). On Debian or Ubuntu, run: "
+            "sudo apt-get install libglu1-mesa libxcursor1 libxft2 libxinerama1 libgomp1"
+        ) from error
+    with _LOCK:
+        ours = not gmsh.isInitialized()
+        if ours:
+            gmsh.initialize(readConfigFiles=False, interruptible=False)
+        current = gmsh.model.getCurrent()
+        options = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
+        for name, value in _OPTIONS.items():
+            gmsh.option.setNumber(name, value)
+        gmsh.model.add("elbowfem")
+        try:
+            yield gmsh.model
+        finally:
+            if ours:
+                gmsh.finalize()
+            else:
+                gmsh.model.remove()
+                gmsh.model.setCurrent(current)
+                for name, value in options.items():
+                    gmsh.option.setNumber(name, value)
+
+
+class _Sketch:
+    """Draws blocks in gmsh's built-in kernel, sharing the points and curves that they share."""
+
+    def __init__(self, geo: Any) -> None:
+        self.geo = geo
+        self.points: list[complex] = []
+        self.curves: dict[tuple[int, int], int] = {}
+
+    def tags(self, points: Floats) -> list[int]:
+        wanted = points[:, 0] + 1j * points[:, 1]
+        known = np.array([np.inf, *self.points])
+        distance = abs(wanted[:, None] - known)
+        tags = distance.argmin(axis=1)
+        for i in np.flatnonzero(distance.min(axis=1) > 1e-8):
+            self.points.append(wanted[i])
+            tags[i] = self.geo.addPoint(*points[i], 0, tag=len(self.points))
+        return tags.tolist()
+
+    def side(self, line: Line) -> tuple[list[int], int, int]:
+        """The line's curves, one an element, and its first and last point."""
+        tags = self.tags(line.points)
+        centre = self.tags(np.array([line.centre]))[0] if line.arcs else 0
+        for i, (start, stop) in enumerate(pairwise(tags)):
+            if (start, stop) not in self.curves:
+                if i in line.arcs:
+                    curve = self.geo.addCircleArc(start, centre, stop)
+                else:
+                    curve = self.geo.addLine(start, stop)
+                self.geo.mesh.setTransfiniteCurve(curve, 2)
+                self.curves[start, stop], self.curves[stop, start] = curve, -curve
+        return [self.curves[pair] for pair in pairwise(tags)], tags[0], tags[-1]
+
+    def surface(self, block: Block) -> int:
+        first, *near = self.side(block.first)
+        second, *far = self.side(block.second)
+        starts, stops = block.first.points[[0, -1]], block.second.points[[0, -1]]
+        left, right = (
+            self.side(Line(start + np.outer(block.across, stop - start)))[0]
+            for start, stop in zip(starts, stops, strict=True)
+        )
+        loop = self.geo.addCurveLoop(first + right + [-curve for curve in (left + second)[::-1]])
+        surface: int = self.geo.addPlaneSurface([loop])
+        self.geo.mesh.setTransfiniteSurface(surface, cornerTags=near + far[::-1])
+        return surface
+
+
+def mesh_plan(blocks: list[Block]) -> Plan:
+    """Mesh the unrolled back face."""
+    with _model() as model:
+        sketch = _Sketch(model.geo)
+        surfaces = [sketch.surface(block) for block in blocks]
+        model.geo.synchronize()
+        model.mesh.generate(2)
+        tags, coordinates, _ = model.mesh.getNodes(returnParametricCoord=False)
+        cells = [model.mesh.getElementsByType(_QUAD8, surface)[1] for surface in surfaces]
+    if [len(nodes) for nodes in cells] != [8 * block.count for block in blocks]:
+        raise MeshError("gmsh did not fill every block with quadrilaterals: try another density")
+
+    by_tag = np.zeros((int(tags.max()) + 1, 2))
+    by_tag[tags] = coordinates.reshape(-1, 3)[:, :2]
+    used, quads = np.unique(np.concatenate(cells), return_inverse=True)
+    points, quads = by_tag[used], quads.reshape(-1, 8)
+    a, b = (points[quads[:, i + 2]] - points[quads[:, i]] for i in (0, 1))
+    clockwise = a[:, 0] * b[:, 1] < a[:, 1] * b[:, 0]
+    quads[clockwise] = reverse(quads[clockwise])
+    pocket = np.repeat([block.pocket for block in blocks], [block.count for block in blocks])
+    return Plan(points, quads, pocket)
+
+
+def reverse(quads: Ints) -> Ints:
+    """The same quadrilaterals (m, 8), gone round the other way."""
+    return quads[:, [0, 3, 2, 1, 7, 6, 5, 4]]

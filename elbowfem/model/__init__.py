@@ -1,0 +1,20 @@
+"""Frozen, validated inputs. Nothing here does numerics."""
+
+from elbowfem.model.case import Case, Load, MeshOptions
+from elbowfem.model.defect import Defect
+from elbowfem.model.material import Curve, Material
+from elbowfem.model.pipe import Pipe
+from elbowfem.model.study import Growth, MonteCarlo, Rate
+
+__all__ = [
+    "Case",
+    "Curve",
+    "Defect",
+    "Growth",
+    "Load",
+    "Material",
+    "MeshOptions",
+    "MonteCarlo",
+    "Pipe",
+    "Rate",
+]

@@ -1,0 +1,133 @@
+"""The steel: elastic constants, strengths and the choice of hardening."""
+
+import math
+from collections.abc import Iterable, Mapping
+from itertools import pairwise
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field
+
+from elbowfem.errors import InputError
+from elbowfem.model.grades import GRADES, grade_name
+from elbowfem.model.quantities import Strength, listed, within
+from elbowfem.model.table import Problems, Rule, Table, build, nearest
+
+MAX_CURVE_POINTS = 150
+MAX_STRENGTH_RATIO = 3
+DEFAULT_YOUNGS_MODULUS = 205000.0
+_STRENGTH_CURE = 'give it in MPa, or give a grade such as "X42"'
+
+
+def _known_grade(text: str) -> str:
+    name = grade_name(text)
+    if name not in GRADES:
+        raise ValueError(f"{text!r} is not a known grade; {nearest(name, GRADES)}")
+    return name
+
+
+class Curve(Table):
+    """True stress (MPa) against true plastic strain, from first yield on."""
+
+    plastic_strain: Annotated[
+        tuple[Annotated[float, within("", 0, 5)], ...], listed(MAX_CURVE_POINTS)
+    ]
+    stress: Annotated[tuple[Strength, ...], listed(MAX_CURVE_POINTS)]
+
+    @property
+    def bar_stress(self) -> list[float]:
+        """The load on a tensile bar over its first area, at each point."""
+        pairs = zip(self.plastic_strain, self.stress, strict=True)
+        return [stress * math.exp(-strain) for strain, stress in pairs]
+
+    def _rules(self) -> Iterable[Rule]:
+        return (self._check_points,)
+
+    def _check_points(self) -> Problems:
+        if len(self.stress) != len(self.plastic_strain) or len(self.stress) < 2:
+            yield "stress", "give one stress for each plastic_strain, and at least two points"
+        if self.plastic_strain[0] != 0:
+            yield "plastic_strain", "start at 0, with the stress of first yield"
+        if any(after <= before for before, after in pairwise(self.plastic_strain)):
+            yield "plastic_strain", "list the points in rising order, each strain once"
+        if any(after < before for before, after in pairwise(self.stress)):
+            yield "stress", "true stress may not fall: end the curve where the bar necks"
+
+
+class Material(Table):
+    """Stresses in MPa. Strengths that are left out come from `curve`, or else from `grade`."""
+
+    grade: Annotated[str, AfterValidator(_known_grade)] | None = None
+    youngs_modulus: Annotated[float, within("MPa", 1e4, 1e6)] = DEFAULT_YOUNGS_MODULUS
+    poisson_ratio: Annotated[float, within("", 0, 0.49)] = 0.3
+    yield_strength: Strength = Field(description=_STRENGTH_CURE)
+    tensile_strength: Strength = Field(description=_STRENGTH_CURE)
+    hardening: Literal["power", "bilinear", "perfect", "asme"] | None = None
+    curve: Curve | None = None
+
+    @property
+    def law(self) -> str:
+        """The hardening law in force: "measured" with a curve, and "power" by default."""
+        return "measured" if self.curve else self.hardening or "power"
+
+    def replace(self, **changes: Any) -> "Material":
+        """A validated copy with some values changed; a new grade or curve brings its strengths."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return build(Material, overlay_material(given, changes))
+
+    @classmethod
+    def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
+        strengths = None
+        if isinstance(values.get("grade"), str):
+            strengths = GRADES.get(grade_name(values["grade"]))
+        curve = values.get("curve")
+        try:
+            curve = build(Curve, curve) if isinstance(curve, Mapping) else curve
+        except InputError:
+            curve = None  # Its problems are listed when its own key is validated.
+        if isinstance(curve, Curve):
+            strengths = curve.stress[0], max(curve.bar_stress)
+        if strengths is None:
+            return values
+        return {"yield_strength": strengths[0], "tensile_strength": strengths[1]} | values
+
+    def _rules(self) -> Iterable[Rule]:
+        return self._check_strengths, self._check_curve
+
+    def _check_strengths(self) -> Problems:
+        low, high = self.yield_strength, self.tensile_strength
+        if high < low:
+            yield "tensile_strength", (
+                f"{high:g} MPa is below the yield_strength of {low:g} MPa: "
+                "check that the two are not swapped, and their units"
+            )
+        elif high > MAX_STRENGTH_RATIO * low:
+            yield "tensile_strength", (
+                f"{high:g} MPa is over {MAX_STRENGTH_RATIO} times the yield_strength of "
+                f"{low:g} MPa: check the units of both"
+            )
+        elif high < 1.02 * low and self.law not in ("perfect", "measured"):
+            yield "tensile_strength", (
+                f"the {self.law} law needs it at least 2 % above the yield_strength: "
+                'raise it, or use hardening = "perfect"'
+            )
+
+    def _check_curve(self) -> Problems:
+        if self.curve and self.hardening:
+            yield "hardening", "a measured curve replaces the hardening law: remove one of them"
+        if self.curve and abs(self.curve.stress[0] / self.yield_strength - 1) > 0.02:
+            yield "yield_strength", (
+                f"{self.yield_strength:g} MPa disagrees with the curve, which yields at "
+                f"{self.curve.stress[0]:.4g} MPa: leave it out, or mend the curve"
+            )
+
+
+def overlay_material(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`changes` over `base`, less what they supersede: old strengths must not hide a new grade."""
+    strengths = {"yield_strength", "tensile_strength"}
+    supersedes = {
+        "grade": strengths | {"curve"},
+        "curve": strengths | {"hardening"},
+        "hardening": {"curve"},
+    }
+    stale = {old for key, olds in supersedes.items() if changes.get(key) for old in olds}
+    return {key: value for key, value in base.items() if key not in stale} | dict(changes)

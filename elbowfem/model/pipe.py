@@ -1,0 +1,110 @@
+"""The pipe: a torus bend between two straight legs, or a straight length."""
+
+import math
+from collections.abc import Iterable
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from elbowfem.model.quantities import within
+from elbowfem.model.table import Problems, Rule, Table
+
+DIAMETER_OVER_WALL = (4, 300)
+MIN_BEND_DIAMETERS = 0.75
+MAX_LEG_DIAMETERS = 200
+DEFAULT_LEG_DIAMETERS = 3
+
+
+class Pipe(Table):
+    """Sizes in mm, angles in degrees. Without `bend_radius` the pipe is straight."""
+
+    outer_diameter: Annotated[float, within("mm", 5, 1e4)] = Field(description="give it in mm")
+    wall: Annotated[float, within("mm", 0.1, 1000)] = Field(description="give it in mm")
+    bend_radius: Annotated[float, within("mm", 1, 1e7)] | None = None
+    bend_angle: Annotated[float, within("degree", 1, 180)] = 90.0
+    leg_length: Annotated[float, within("mm", 0, 1e6)] | None = None
+    ends: Literal["fixed", "capped", "open", "restrained"] = "capped"
+
+    @property
+    def outer_radius(self) -> float:
+        return self.outer_diameter / 2
+
+    @property
+    def inner_radius(self) -> float:
+        return self.outer_radius - self.wall
+
+    @property
+    def mean_radius(self) -> float:
+        return self.outer_radius - self.wall / 2
+
+    @property
+    def leg(self) -> float:
+        """The length of each straight leg, given or by default."""
+        default = DEFAULT_LEG_DIAMETERS * self.outer_diameter
+        return default if self.leg_length is None else self.leg_length
+
+    @property
+    def half_turn(self) -> float:
+        """The angle from the middle of the bend to a leg, in radians."""
+        return 0.0 if self.bend_radius is None else math.radians(self.bend_angle) / 2
+
+    @property
+    def shell_length(self) -> float:
+        """sqrt(radius x wall): the distance over which local bending of the wall dies away."""
+        return math.sqrt(self.mean_radius * self.wall)
+
+    @property
+    def end_zone(self) -> float:
+        """The length at each end where a clamp makes stresses of its own."""
+        return 2.5 * self.shell_length
+
+    def half_bend_length(self, outward: float = 0.0) -> float:
+        """From the middle of the bend to a leg, on a line `outward` mm towards the extrados."""
+        return ((self.bend_radius or 0.0) + outward) * self.half_turn
+
+    def clear_length(self, outward: float = 0.0) -> float:
+        """From the middle of the bend to the end zone, on the same line."""
+        in_leg = self.leg - self.end_zone
+        if in_leg >= 0 or self.bend_radius is None:
+            return self.half_bend_length(outward) + in_leg
+        return self.half_bend_length(outward) + in_leg * (1 + outward / self.bend_radius)
+
+    def _rules(self) -> Iterable[Rule]:
+        return self._check_wall, self._check_bend, self._check_legs, self._check_ends
+
+    def _check_wall(self) -> Problems:
+        thinnest, thickest = (self.outer_diameter / ratio for ratio in DIAMETER_OVER_WALL[::-1])
+        if not thinnest <= self.wall <= thickest:
+            yield "wall", (
+                f"{self.wall:g} mm does not suit an outer_diameter of {self.outer_diameter:g} mm: "
+                f"give {thinnest:.3g} to {thickest:.3g} mm, and check the units of both"
+            )
+
+    def _check_bend(self) -> Problems:
+        tightest = MIN_BEND_DIAMETERS * self.outer_diameter
+        if self.bend_radius is not None and self.bend_radius < tightest:
+            yield "bend_radius", (
+                f"{self.bend_radius:g} mm is too tight for the pipe: give the radius of the "
+                f"centreline, at least {tightest:g} mm ({MIN_BEND_DIAMETERS} diameters)"
+            )
+
+    def _check_legs(self) -> Problems:
+        longest = MAX_LEG_DIAMETERS * self.outer_diameter
+        if self.leg > longest:
+            yield "leg_length", (
+                f"{self.leg:g} mm is past the limit of {MAX_LEG_DIAMETERS} diameters: "
+                f"give at most {longest:g} mm"
+            )
+        elif self.wall < self.outer_radius and self.clear_length() < self.wall:
+            shortest = self.end_zone + self.wall - self.half_bend_length()
+            yield "leg_length", (
+                f"{self.leg:g} mm leaves no pipe outside the end zones, whose stresses are not "
+                f"reported: give at least {math.ceil(shortest)} mm"
+            )
+
+    def _check_ends(self) -> Problems:
+        if self.ends == "open" and self.bend_radius is not None:
+            yield "ends", (
+                "a bend with open, free ends has no equilibrium, since nothing holds the thrust "
+                'of the pressure on it: use "capped", "restrained" or "fixed"'
+            )

@@ -1,0 +1,113 @@
+"""Field types that turn `"20 in"` into a float in mm, MPa, N, degrees or years."""
+
+import math
+import numbers
+import re
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+_NUMBER_AND_UNIT = re.compile(
+    r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
+    r"((?:[^\W\d]|[%°])(?:[^\W\d]|[ /*]|\^?[23](?!\d|\s*[*^]))*)?\s*"
+)
+# Pipeline spellings that pint lacks, or reads as something else (its mil is an angle).
+_SPELLINGS = {
+    "mil": "thou",
+    "mils": "thou",
+    "barg": "bar",
+    "psig": "psi",
+    "°": "degree",
+    "N/mm2": "MPa",
+    "kgf/mm2": "kgf/mm^2",
+    "kgf/cm2": "kgf/cm^2",
+}
+_EXAMPLES = {
+    "mm": 'a length: give millimetres, or a number with its unit such as "20 in"',
+    "MPa": 'a pressure or stress: give MPa, or a number with its unit such as "85 bar"',
+    "degree": 'an angle: give degrees, or a number with its unit such as "1.5 rad"',
+    "year": 'a time: give years, or a number with its unit such as "18 months"',
+    "": 'a plain number: write it like 0.3 or "30 %"',
+}
+
+
+@cache
+def _registry() -> Any:
+    import pint  # Half a second, so files of bare numbers do without it.
+
+    return pint.UnitRegistry()
+
+
+def unit_factor(given: str, unit: str) -> float | None:
+    """How many `unit` make one `given`; None if `given` is unknown or of another kind."""
+    if given == unit:
+        return 1.0
+    registry = _registry()
+    try:
+        factor, root = registry.get_root_units(_SPELLINGS.get(given, given))
+    except Exception:  # pint's parser raises many unrelated types on text that is no unit.
+        return None
+    wanted_factor, wanted_root = registry.get_root_units(unit)
+    return float(factor / wanted_factor) if root == wanted_root else None
+
+
+def convert(value: object, unit: str) -> float:
+    """A bare number as it is, or a string with a unit, converted to `unit`."""
+    number = None
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        number = float(value) if abs(value) < 1e300 else None  # type: ignore[operator]
+    elif isinstance(value, str) and (match := _NUMBER_AND_UNIT.fullmatch(value)):
+        factor = unit_factor(match[2].strip(), unit) if match[2] else 1.0
+        # Twelve digits shed the conversion's round-off: "20 in" is the same case as 508.
+        number = None if factor is None else float(f"{float(match[1]) * factor:.12g}")
+    if number is None or not math.isfinite(number):
+        raise ValueError(f"{value!r} is not {_EXAMPLES[unit]}")
+    return number
+
+
+def within(unit: str, low: float, high: float) -> BeforeValidator:
+    """A validator that converts to `unit` and holds the value to a closed range."""
+
+    def check(value: object) -> float:
+        number = convert(value, unit)
+        if not low <= number <= high:
+            name = f" {unit}" + "s" * (unit in ("degree", "year")) if unit else ""
+            raise ValueError(f"{number:g}{name} is out of range: give {low:g} to {high:g}{name}")
+        return number
+
+    return BeforeValidator(check)
+
+
+def whole(low: int, high: int) -> BeforeValidator:
+    """A validator for a whole number in a closed range."""
+
+    def check(value: object) -> int:
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+            raise ValueError(f"{value!r} is not a whole number: give one from {low} to {high:,}")
+        if not low <= int(value) <= high:
+            raise ValueError(f"{int(value):,} is past the limit: give {low} to {high:,}")
+        return int(value)
+
+    return BeforeValidator(check)
+
+
+def listed(limit: int) -> BeforeValidator:
+    """A validator for a list of 1 to `limit` entries, which also takes a single entry."""
+
+    def check(value: Any) -> Any:
+        if isinstance(value, str | numbers.Real):
+            return (value,)
+        if hasattr(value, "__len__") and not 1 <= len(value) <= limit:
+            raise ValueError(f"has {len(value):,} entries: give 1 to {limit}")
+        return value
+
+    return BeforeValidator(check)
+
+
+Size = Annotated[float, within("mm", 0.001, 1e5)]
+Strength = Annotated[float, within("MPa", 10, 5000)]
+Pressure = Annotated[float, within("MPa", 0, 1000)]
+Year = Annotated[float, within("year", 0, 1000)]

@@ -1,0 +1,139 @@
+"""The base of all inputs: frozen, validated, and reporting every problem at once."""
+
+import difflib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
+
+from elbowfem.errors import InputError
+
+Problems = Iterator[tuple[str, str]]
+Rule = Callable[[], Problems]
+AnyTable = TypeVar("AnyTable", bound="Table")
+
+
+class _Checked(type(BaseModel)):  # type: ignore[misc]
+    """Sends `Pipe(...)` through `build`, so that Python callers get a file's checks."""
+
+    def __call__(cls: Any, /, **values: Any) -> Any:
+        return build(cls, values)
+
+
+class Table(BaseModel, metaclass=_Checked):
+    """One table of a case file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    # Keys that users may expect, which get an explanation in place of a spelling hint.
+    unsupported: ClassVar[Mapping[str, str]] = {}
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some values changed."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return build(type(self), given | changes)
+
+    @classmethod
+    def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
+        """Fill in the values that other values imply, before any is validated."""
+        return values
+
+    def _rules(self) -> Iterable[Rule]:
+        """Checks that involve more than one key."""
+        return ()
+
+
+def build(kind: type[AnyTable], values: Mapping[str, Any]) -> AnyTable:
+    """Validate `values`; raises `InputError` with every problem in them."""
+    problems: list[tuple[str, str]] = []
+    table = _assemble(kind, values, "", problems)
+    if problems:
+        raise InputError(problems)
+    return table
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """A hint for a misspelt word: the closest choice, or else all of them."""
+    choices = list(choices)
+    close = difflib.get_close_matches(word, choices, n=1)
+    return f"did you mean {close[0]}?" if close else f"use one of {', '.join(choices)}"
+
+
+def _assemble(
+    kind: type[AnyTable], given: Mapping[str, Any], path: str, problems: list[tuple[str, str]]
+) -> AnyTable:
+    """Validate key by key, leaving out what is bad, so that rules can still run on the rest."""
+    values = kind._prepare(dict(given))
+    problems_before = len(problems)
+    for key in values:
+        if key not in kind.model_fields:
+            hint = f"unknown key; {nearest(str(key), kind.model_fields)}"
+            problems.append((f"{path}{key}", kind.unsupported.get(key, hint)))
+
+    good = {}
+    for name, field in kind.model_fields.items():
+        if name in values:
+            try:
+                good[name] = _validate(kind, name, values[name], path + name, problems)
+            except ValidationError as error:
+                problems.extend(_describe(error, path + name))
+        elif field.is_required():
+            problems.append((path + name, f"is missing; {field.description or 'add it'}"))
+    table = kind.model_construct(**good)
+    for name in values.keys() - good.keys():
+        table.__dict__.pop(name, None)  # A default must not stand in for a bad value.
+
+    incomplete = len(problems) > problems_before
+    for rule in table._rules():
+        try:
+            for key, message in rule():
+                problems.append((path + key, message))
+        except AttributeError:
+            if not incomplete:
+                raise
+    return table
+
+
+def _validate(
+    kind: type[Table], name: str, value: Any, key: str, problems: list[tuple[str, str]]
+) -> Any:
+    field = kind.model_fields[name]
+    options = (field.annotation, *get_args(field.annotation))
+    inner = next((o for o in options if isinstance(o, type) and issubclass(o, Table)), None)
+    if inner and Ellipsis in options and isinstance(value, list | tuple):
+        keys = [key] if len(value) == 1 else [f"{key}[{i + 1}]" for i in range(len(value))]
+        return tuple(_nested(inner, *pair, problems) for pair in zip(value, keys, strict=True))
+    if inner and Ellipsis not in options and isinstance(value, Mapping):
+        return _nested(inner, value, key, problems)
+    return _adapter(kind, name).validate_python(value)
+
+
+def _nested(kind: type[Table], value: Any, key: str, problems: list[tuple[str, str]]) -> Table:
+    if isinstance(value, Mapping):
+        return _assemble(kind, value, key + ".", problems)
+    return kind.model_validate(value)
+
+
+_ADAPTERS: dict[tuple[type, str], TypeAdapter[Any]] = {}
+
+
+def _adapter(kind: type[Table], name: str) -> TypeAdapter[Any]:
+    if (kind, name) not in _ADAPTERS:
+        field = kind.model_fields[name]
+        annotation: Any = Annotated[field.annotation, *field.metadata, None]
+        _ADAPTERS[kind, name] = TypeAdapter(annotation)
+    return _ADAPTERS[kind, name]
+
+
+def _describe(error: ValidationError, key: str) -> Problems:
+    for item in error.errors():
+        where = key + "".join(f"[{part + 1}]" for part in item["loc"] if isinstance(part, int))
+        value = item["input"]
+        if item["type"] == "value_error":
+            yield where, str(item["ctx"]["error"])
+        elif item["type"] == "literal_error":
+            yield where, f"{value!r} is not a choice: use {item['ctx']['expected']}"
+        elif item["type"] == "model_type":
+            yield where, f"{value!r} is not a table: write its keys under [{key}]"
+        else:
+            yield where, f"{value!r} will not do: {item['msg'].replace('tuple', 'list').lower()}"

@@ -1,0 +1,1 @@
+"""Mesh to stresses: material, assembly, linear solver, stepping and recovery."""

@@ -1,0 +1,74 @@
+"""Every hardening law as one table of true stress against plastic strain.
+
+The solver and the exported deck both interpolate this table, so they use the very same curve.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import lambertw
+
+from elbowfem.arrays import Floats
+from elbowfem.model import Material
+
+_REFERENCE_STRAIN = 0.005
+_POINTS = 61  # Straight lines between them stay within 0.01 % of the power law.
+PERFECT_STRAIN_LIMIT = 0.2  # A steel that does not harden passes this only at its limit load.
+
+
+@dataclass(frozen=True, eq=False)
+class Hardening:
+    """From first yield to the strain at which a tensile bar necks. Stresses in MPa."""
+
+    plastic_strain: Floats
+    stress: Floats
+
+    @property
+    def necking_strain(self) -> float:
+        return float(self.plastic_strain[-1])
+
+
+def power_exponent(yield_strength: float, tensile_strength: float) -> float:
+    """The n of Sy (1 + ep/0.005)^n for which a tensile bar carries `tensile_strength` at most."""
+    # The root of n ln(n/0.005) + 0.005 - n = ln(Su/Sy).
+    excess = math.log(tensile_strength / yield_strength) - _REFERENCE_STRAIN
+    branch = lambertw(excess / (math.e * _REFERENCE_STRAIN)).real
+    return _REFERENCE_STRAIN * math.exp(1 + branch)
+
+
+def hardening_of(material: Material) -> Hardening:
+    """The material's table."""
+    low, high = material.yield_strength, material.tensile_strength
+    if material.curve:
+        # A flat curve carries most at its first point; it then holds to its last.
+        end = int(np.argmax(material.curve.bar_stress)) or len(material.curve.stress) - 1
+        points = np.array([material.curve.plastic_strain, material.curve.stress])
+        return Hardening(*points[:, : end + 1])
+    if material.law == "perfect":
+        return Hardening(np.array([0, PERFECT_STRAIN_LIMIT]), np.array([low, low]))
+    if material.law == "asme":
+        return _asme(low, high)
+    exponent = power_exponent(low, high)
+    points = 2 if material.law == "bilinear" else _POINTS
+    stretch = np.geomspace(1, exponent / _REFERENCE_STRAIN, points)
+    return Hardening(_REFERENCE_STRAIN * (stretch - 1), low * stretch**exponent)
+
+
+def _asme(low: float, high: float) -> Hardening:
+    """ASME VIII-2 Annex 3-D for ferritic steel, with the knee below yield squared off."""
+    ratio, offset, proportional = low / high, 0.002, 2e-5
+    weight = 1.5 * ratio**1.5 - 0.5 * ratio**2.5 - ratio**3.5
+    micro = (math.log(ratio) + proportional - offset) / math.log(
+        math.log1p(proportional) / math.log1p(offset)
+    )
+    macro = 0.6 * (1 - ratio)
+    micro_strength = low * (1 + offset) / math.log1p(offset) ** micro
+    macro_strength = high * math.exp(macro) / macro**macro
+    stress = np.linspace(low, high * math.exp(macro), 2 * _POINTS)
+    blend = np.tanh(2 * (stress - low - weight * (high - low)) / (weight * (high - low)))
+    strain = 0.5 * (stress / micro_strength) ** (1 / micro) * (1 - blend)
+    strain += 0.5 * (stress / macro_strength) ** (1 / macro) * (1 + blend)
+    # For a steel that hardly hardens, the blend can fold back; such points are left out.
+    rising = strain > np.maximum.accumulate(np.append(0, strain[:-1]))
+    return Hardening(np.append(0, strain[rising]), np.append(low, stress[rising]))

@@ -1,0 +1,84 @@
+"""How the hot loops are compiled, and how they are shared among threads."""
+
+import logging
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+import numba
+import scipy.linalg  # noqa: F401  (loads the BLAS that `_blas` looks for)
+from numba.core import event
+from threadpoolctl import ThreadpoolController
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Item = TypeVar("Item")
+
+# Reordered sums let loops vectorise. NaN keeps its meaning, so a bad state is still seen.
+_FAST = {"contract", "reassoc", "nsz", "arcp"}
+_PARALLEL_ELEMENTS = 2000  # Below this, waking threads costs what they gain.
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use and keep the result on disk, in the user's cache if need be.
+
+    numba sees only a kernel's own file change, so a kernel calls none from another file.
+    """
+    return numba.njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")(function)  # type: ignore[return-value]
+
+
+class _CompileNotice(event.Listener):
+    """Explains the one long pause after an install."""
+
+    told = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.told and started.data["dispatcher"].__module__.startswith("elbowfem"):
+            self.told = True
+            logging.getLogger(__name__).info("Compiling the solver; this happens once.")
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())
+
+
+@cache
+def _blas() -> Any:
+    return ThreadpoolController().select(user_api="blas")
+
+
+class Team:
+    """Threads that run kernels side by side, each with a single-threaded BLAS."""
+
+    def __init__(self, size: int = 1, pool: ThreadPoolExecutor | None = None) -> None:
+        self.size, self._pool = size, pool
+
+    def each(self, work: Callable[[Item], Any], items: Sequence[Item]) -> list[Any]:
+        if self._pool is None or len(items) < 2:
+            return [work(item) for item in items]
+        others = [self._pool.submit(work, item) for item in items[1:]]
+        return [work(items[0]), *(future.result() for future in others)]
+
+    def split(self, work: Callable[[int, int], Any], count: int) -> list[Any]:
+        """Call `work(start, stop)` on an equal share of `range(count)` in each thread."""
+        edges = [count * i // self.size for i in range(self.size + 1)]
+        return self.each(lambda i: work(edges[i], edges[i + 1]), range(self.size))
+
+    @contextmanager
+    def in_blas(self) -> Iterator[None]:
+        """Lend every thread to BLAS, for a few large products."""
+        with _blas().limit(limits=self.size):
+            yield
+
+
+@contextmanager
+def team_for(elements: int, threads: int | None) -> Iterator[Team]:
+    """A team of `threads`; by default, for a large mesh, of as many as BLAS is allowed."""
+    if threads is None:
+        allowed = min((library["num_threads"] for library in _blas().info()), default=1)
+        threads = allowed if elements >= _PARALLEL_ELEMENTS else 1
+    with _blas().limit(limits=1), ThreadPoolExecutor(max(1, threads - 1)) as pool:
+        yield Team(threads, pool if threads > 1 else None)

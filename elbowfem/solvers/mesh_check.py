@@ -1,0 +1,43 @@
+"""How much the headline figures move when the mesh is refined."""
+
+from collections.abc import Iterator
+
+from elbowfem.geometry.density import DENSITIES
+from elbowfem.model import Case
+from elbowfem.solvers.solution import Change, Solution
+
+WARN_ABOVE = 0.05
+
+
+def finer_density(case: Case) -> str:
+    names = list(DENSITIES)
+    return names[names.index(case.mesh.density) + 1]
+
+
+def compare(solution: Solution, finer: Solution) -> tuple[tuple[Change, ...], tuple[str, ...]]:
+    """The change in each headline figure, and a warning for each that is too large."""
+    changes, warnings = [], []
+    finer_figures = dict(_headlines(finer))
+    for figure, value in _headlines(solution):
+        other = finer_figures.get(figure)
+        if isinstance(value, float) and isinstance(other, float):
+            change = value / other - 1 if other else 0.0
+            changes.append(Change(figure, value, other, change))
+            if abs(change) > WARN_ABOVE:
+                warnings.append(
+                    f"The {figure} differs by {change:+.1%} from the finer mesh's, so it has not "
+                    "converged: use the finer value, or a higher mesh.density."
+                )
+        elif other is not None and other != value:
+            changes.append(Change(figure, value, other, None))
+            warnings.append(f"The {figure} is {value} here, but {other} on the finer mesh.")
+    return tuple(changes), tuple(warnings)
+
+
+def _headlines(solution: Solution) -> Iterator[tuple[str, float | str]]:
+    yield "first-yield pressure", solution.first_yield_pressure
+    for level in solution.levels:
+        yield f"status at {level.pressure:g} MPa", level.status
+        for zone, peak in (("defect", level.defect), ("component", level.component)):
+            if peak and peak.von_mises is not None:
+                yield f"{zone} peak stress at {level.pressure:g} MPa", peak.von_mises

@@ -1,0 +1,32 @@
+"""Stresses at the nodes, which is where the surface is.
+
+Extrapolated stresses overshoot the yield surface, and those at the integration points miss the
+peak. So it is the strain that is carried to the nodes, and the material law is run again there.
+"""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from elbowfem.arrays import Floats, Ints
+from elbowfem.geometry import hexahedron
+
+
+def _trilinear(points: Floats) -> Floats:
+    return np.polynomial.polynomial.polyvander3d(*points.T, (1, 1, 1))
+
+
+_TO_NODES = _trilinear(hexahedron.NODES) @ np.linalg.inv(_trilinear(hexahedron.GAUSS_POINTS))
+
+
+class Recovery:
+    """Extrapolates within each element, and takes the mean of the elements round each node."""
+
+    def __init__(self, elements: Ints) -> None:
+        nodes = elements.ravel()
+        shares = 1 / np.bincount(nodes)[nodes]
+        self._mean = csr_array((shares, nodes, np.arange(len(nodes) + 1))).T
+
+    def __call__(self, values: Floats) -> Floats:
+        """(8 m, k) at the integration points to (n, k) at the nodes."""
+        width = values.shape[1]
+        return self._mean @ (_TO_NODES @ values.reshape(-1, 8, width)).reshape(-1, width)

@@ -1,0 +1,91 @@
+"""A mesh with its steel, load and supports: the equations that equilibrium must satisfy."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from elbowfem.arrays import Floats
+from elbowfem.geometry import Mesh
+from elbowfem.solvers.assembly import Assembly
+from elbowfem.solvers.boundary import Supports, unit_load
+from elbowfem.solvers.cholesky import Cholesky, NotPositiveDefiniteError
+from elbowfem.solvers.dissection import dissect
+from elbowfem.solvers.kernels import Team, kernel
+from elbowfem.solvers.plasticity import State, Steel
+
+# The tangent keeps a share of the elastic stiffness: a flat curve's would be singular, and a
+# compact factor cannot hold one that nearly is. The solution does not depend on the tangent.
+_KEPT_STIFFNESS = {True: 1e-2, False: 1e-6}
+# One node's unbalanced stress may be this much larger than the error of the whole load.
+_LOCAL_ALLOWANCE = 100
+
+class Structure:
+    """Displacements and forces are (n, 3), and are zero in the held directions."""
+
+    def __init__(self, mesh: Mesh, steel: Steel, ends: str, team: Team) -> None:
+        self.assembly = Assembly(mesh.nodes, mesh.elements, steel, team)
+        self.supports = Supports.of(mesh, ends)
+        self.unit_load = self.supports.release(unit_load(mesh, ends))
+        self.dofs = mesh.nodes.size - self.supports.count
+        self.factorisations = self.iterations = 0
+        self._tree = dissect(mesh.elements, mesh.grid_coordinates, len(mesh.nodes))
+        self.choose_factor(compact=True)
+
+        nodes = mesh.elements.ravel()
+        area = self.assembly.volume.reshape(-1, 8).sum(axis=1) ** (2 / 3)
+        self._node_area = np.bincount(nodes, np.repeat(area, 20)) / np.bincount(nodes)
+        self._load_norm = float(np.linalg.norm(self.unit_load))
+
+    def choose_factor(self, compact: bool) -> None:
+        """Start again, with the quick factor or with the one in full double precision."""
+        self.compact = compact
+        self.cholesky = Cholesky(self._tree, self.assembly.team, compact)
+        count = len(self.assembly.elements)
+        self._matrices = np.empty((count, 60, 60), self.cholesky.precision)
+        self._not_elastic = np.ones(count, bool)
+
+    def residual(self, pressure: float, displacement: Floats, old: State, new: State) -> Floats:
+        """The force left unbalanced. The material's state is written into `new`."""
+        force = self.supports.release(self.assembly.force(displacement, old, new))
+        return np.subtract(pressure * self.unit_load, force, out=force)
+
+    def error(self, pressure: float, residual: Floats) -> float:
+        """The larger of the residual's norm over the load's, and of its worst stress over yield.
+
+        The norm alone would overlook the fillet, whose small elements carry small forces.
+        """
+        norm, stress = _measure(residual, self._node_area)
+        typical_stress = min(float(self.assembly.steel.stress[0]), 100 * pressure)
+        return max(norm / (pressure * self._load_norm), stress / typical_stress / _LOCAL_ALLOWANCE)
+
+    def factorise(self, state: State) -> None:
+        """Take the tangent of `state` for the corrections that follow."""
+        yielding = (state.softening[:, 0] > 0).reshape(-1, 8).any(axis=1)
+        changed, self._not_elastic = yielding | self._not_elastic, yielding
+        which = np.flatnonzero(changed)
+        softening = (1 - _KEPT_STIFFNESS[self.compact]) * state.softening
+        self.assembly.stiffness(replace(state, softening=softening), which, self._matrices)
+        self.supports.impose(self.assembly.elements, which, self._matrices)
+        self.factorisations += 1
+        try:
+            self.cholesky.factorise(self._matrices, changed)
+        except NotPositiveDefiniteError:
+            if not self.compact:
+                raise
+            self.choose_factor(compact=False)  # Near collapse, single precision runs out.
+            self.factorise(state)
+
+    def correction(self, residual: Floats) -> Floats:
+        """The movement that would balance `residual`, by the last tangent taken."""
+        self.iterations += 1
+        return self.supports.release(self.cholesky.solve(residual))
+
+
+@kernel
+def _measure(residual: Floats, area: Floats) -> tuple[float, float]:
+    total = worst = 0.0
+    for node in range(len(area)):
+        squared = residual[node, 0] ** 2 + residual[node, 1] ** 2 + residual[node, 2] ** 2
+        total += squared
+        worst = max(worst, squared / area[node] ** 2)
+    return np.sqrt(total), np.sqrt(worst)
