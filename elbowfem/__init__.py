@@ -1,0 +1,80 @@
+"""Strength and life of corroded pipeline elbows.
+
+The names in `__all__` are the public interface; the subpackages behind them may change. Each is
+imported on first use, so that importing elbowfem costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from elbowfem.errors import ElbowfemError, InputError, MeshError, SolverError
+    from elbowfem.io.case_file import load_case
+    from elbowfem.io.mesh_files import write_mesh
+    from elbowfem.io.results import save
+    from elbowfem.model import (
+        Case,
+        Curve,
+        Defect,
+        Growth,
+        Load,
+        Material,
+        MeshOptions,
+        MonteCarlo,
+        Pipe,
+        Rate,
+    )
+    from elbowfem.report.html import write_report
+    from elbowfem.solvers.solution import Solution
+    from elbowfem.solvers.static import solve
+    from elbowfem.studies.monte_carlo import Study, run_study
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "errors": "ElbowfemError InputError MeshError SolverError",
+    "io.case_file": "load_case",
+    "io.mesh_files": "write_mesh",
+    "io.results": "save",
+    "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate",
+    "report.html": "write_report",
+    "solvers.solution": "Solution",
+    "solvers.static": "solve",
+    "studies.monte_carlo": "Study run_study",
+}
+
+__all__ = [
+    "Case",
+    "Curve",
+    "Defect",
+    "ElbowfemError",
+    "Growth",
+    "InputError",
+    "Load",
+    "Material",
+    "MeshError",
+    "MeshOptions",
+    "MonteCarlo",
+    "Pipe",
+    "Rate",
+    "Solution",
+    "SolverError",
+    "Study",
+    "load_case",
+    "run_study",
+    "save",
+    "solve",
+    "write_mesh",
+    "write_report",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names.split():
+            return getattr(import_module(f"elbowfem.{home}"), name)
+    raise AttributeError(f"module 'elbowfem' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -60,10 +60,14 @@ def build_mesh(case: Case, density: str | None = None) -> Mesh:
         bore = _faces(elements, unrolled[:, 2] > pipe.wall - _NEAR)
     else:  # The skin's edge lies in the bore, too.
         edge = _faces(elements, unrolled[:, 2] < _NEAR)
-        bore = np.concatenate([edge[edge[:, 1] != 1], np.column_stack([corroded, corroded * 0 + 1])])
+        bore = np.concatenate(
+            [edge[edge[:, 1] != 1], np.column_stack([corroded, corroded * 0 + 1])]
+        )
     face_sets = {"bore": bore, "end": _faces(elements, unrolled[:, 0] > wrap.end - _NEAR)}
     grid = _grid_coordinates(plan, box)[column]
-    return Mesh(nodes, elements, node_sets, face_sets, wrap.end_axis, grid, _quality(nodes[elements]))
+    return Mesh(
+        nodes, elements, node_sets, face_sets, wrap.end_axis, grid, _quality(nodes[elements])
+    )
 
 
 _TOP = hexahedron.FACE_NODES[1]

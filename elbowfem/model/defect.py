@@ -84,9 +84,12 @@ class Defect(Table):
         shallowest, deepest = (share * wall for share in DEPTH_OVER_WALL)
         if self.depth and not shallowest <= self.depth <= deepest:
             fault = "goes through" if self.depth >= wall else "is out of range for"
-            yield "depth", (
-                f"{self.depth:g} mm {fault} a wall of {wall:g} mm: "
-                f"give {shallowest:.3g} to {deepest:.4g} mm (0.1 to 95 % of the wall)"
+            yield (
+                "depth",
+                (
+                    f"{self.depth:g} mm {fault} a wall of {wall:g} mm: "
+                    f"give {shallowest:.3g} to {deepest:.4g} mm (0.1 to 95 % of the wall)"
+                ),
             )
         if wall >= pipe.outer_radius or pipe.clear_length() < wall:
             return  # The pipe's own problems come first.
@@ -97,18 +100,25 @@ class Defect(Table):
             if size and size < MIN_SPAN_OVER_WALL * wall:
                 yield name, f"{size:g} mm is under 1 % of the wall: check its unit"
         if self.length and self.length > longest:
-            yield "length", (
-                f"{self.length:g} mm runs into the ends of the pipe: lengthen pipe.leg_length, "
-                f"or give at most {max(longest, 0):.0f} mm"
+            yield (
+                "length",
+                (
+                    f"{self.length:g} mm runs into the ends of the pipe: lengthen pipe.leg_length, "
+                    f"or give at most {max(longest, 0):.0f} mm"
+                ),
             )
         if self.width and self.width > widest:
-            yield "width", (
-                f"{self.width:g} mm goes all but round the pipe: give at most {widest:.0f} mm"
+            yield (
+                "width",
+                (f"{self.width:g} mm goes all but round the pipe: give at most {widest:.0f} mm"),
             )
         if self.fillet_radius and self.fillet_radius < MIN_FILLET_OVER_WALL * wall:
-            yield "fillet_radius", (
-                f"{self.fillet_radius:g} mm is as sharp as a crack: give at least "
-                f"{MIN_FILLET_OVER_WALL * wall:.3g} mm"
+            yield (
+                "fillet_radius",
+                (
+                    f"{self.fillet_radius:g} mm is as sharp as a crack: give at least "
+                    f"{MIN_FILLET_OVER_WALL * wall:.3g} mm"
+                ),
             )
 
     def _rules(self) -> Iterable[Rule]:
@@ -124,16 +134,23 @@ class Defect(Table):
         length, width, depth = self.sizes
         half_span = min(length, width) / 2
         if self.fillet > depth:
-            yield "fillet_radius", (
-                f"{self.fillet:g} mm is more than the depth: give at most {depth:g} mm"
+            yield (
+                "fillet_radius",
+                (f"{self.fillet:g} mm is more than the depth: give at most {depth:g} mm"),
             )
         elif self.corner > half_span:
-            yield "corner_radius", (
-                f"{self.corner:g} mm (twice the fillet_radius, unless given) does not fit the "
-                f"outline: give at most {half_span:g} mm"
+            yield (
+                "corner_radius",
+                (
+                    f"{self.corner:g} mm (twice the fillet_radius, unless given) does not fit the "
+                    f"outline: give at most {half_span:g} mm"
+                ),
             )
         elif self.corner < MIN_CORNER_OVER_FILLET * self.fillet * (1 - 1e-9):
-            yield "corner_radius", (
-                f"{self.corner:g} mm is too tight for a fillet of {self.fillet:g} mm: give at "
-                f"least {MIN_CORNER_OVER_FILLET * self.fillet:g} mm, or a smaller fillet_radius"
+            yield (
+                "corner_radius",
+                (
+                    f"{self.corner:g} mm is too tight for a fillet of {self.fillet:g} mm: give at "
+                    f"least {MIN_CORNER_OVER_FILLET * self.fillet:g} mm, or a smaller fillet_radius"
+                ),
             )

@@ -32,6 +32,7 @@ class Curve(Table):
         tuple[Annotated[float, within("", 0, 5)], ...], listed(MAX_CURVE_POINTS)
     ]
     stress: Annotated[tuple[Strength, ...], listed(MAX_CURVE_POINTS)]
+    source: str = ""  # Where it came from and how it was read, for the report.
 
     @property
     def bar_stress(self) -> list[float]:
@@ -96,28 +97,40 @@ class Material(Table):
     def _check_strengths(self) -> Problems:
         low, high = self.yield_strength, self.tensile_strength
         if high < low:
-            yield "tensile_strength", (
-                f"{high:g} MPa is below the yield_strength of {low:g} MPa: "
-                "check that the two are not swapped, and their units"
+            yield (
+                "tensile_strength",
+                (
+                    f"{high:g} MPa is below the yield_strength of {low:g} MPa: "
+                    "check that the two are not swapped, and their units"
+                ),
             )
         elif high > MAX_STRENGTH_RATIO * low:
-            yield "tensile_strength", (
-                f"{high:g} MPa is over {MAX_STRENGTH_RATIO} times the yield_strength of "
-                f"{low:g} MPa: check the units of both"
+            yield (
+                "tensile_strength",
+                (
+                    f"{high:g} MPa is over {MAX_STRENGTH_RATIO} times the yield_strength of "
+                    f"{low:g} MPa: check the units of both"
+                ),
             )
         elif high < 1.02 * low and self.law not in ("perfect", "measured"):
-            yield "tensile_strength", (
-                f"the {self.law} law needs it at least 2 % above the yield_strength: "
-                'raise it, or use hardening = "perfect"'
+            yield (
+                "tensile_strength",
+                (
+                    f"the {self.law} law needs it at least 2 % above the yield_strength: "
+                    'raise it, or use hardening = "perfect"'
+                ),
             )
 
     def _check_curve(self) -> Problems:
         if self.curve and self.hardening:
             yield "hardening", "a measured curve replaces the hardening law: remove one of them"
         if self.curve and abs(self.curve.stress[0] / self.yield_strength - 1) > 0.02:
-            yield "yield_strength", (
-                f"{self.yield_strength:g} MPa disagrees with the curve, which yields at "
-                f"{self.curve.stress[0]:.4g} MPa: leave it out, or mend the curve"
+            yield (
+                "yield_strength",
+                (
+                    f"{self.yield_strength:g} MPa disagrees with the curve, which yields at "
+                    f"{self.curve.stress[0]:.4g} MPa: leave it out, or mend the curve"
+                ),
             )
 
 

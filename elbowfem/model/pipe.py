@@ -75,36 +75,51 @@ class Pipe(Table):
     def _check_wall(self) -> Problems:
         thinnest, thickest = (self.outer_diameter / ratio for ratio in DIAMETER_OVER_WALL[::-1])
         if not thinnest <= self.wall <= thickest:
-            yield "wall", (
-                f"{self.wall:g} mm does not suit an outer_diameter of {self.outer_diameter:g} mm: "
-                f"give {thinnest:.3g} to {thickest:.3g} mm, and check the units of both"
+            yield (
+                "wall",
+                (
+                    f"{self.wall:g} mm does not suit an outer_diameter of {self.outer_diameter:g} mm: "
+                    f"give {thinnest:.3g} to {thickest:.3g} mm, and check the units of both"
+                ),
             )
 
     def _check_bend(self) -> Problems:
         tightest = MIN_BEND_DIAMETERS * self.outer_diameter
         if self.bend_radius is not None and self.bend_radius < tightest:
-            yield "bend_radius", (
-                f"{self.bend_radius:g} mm is too tight for the pipe: give the radius of the "
-                f"centreline, at least {tightest:g} mm ({MIN_BEND_DIAMETERS} diameters)"
+            yield (
+                "bend_radius",
+                (
+                    f"{self.bend_radius:g} mm is too tight for the pipe: give the radius of the "
+                    f"centreline, at least {tightest:g} mm ({MIN_BEND_DIAMETERS} diameters)"
+                ),
             )
 
     def _check_legs(self) -> Problems:
         longest = MAX_LEG_DIAMETERS * self.outer_diameter
         if self.leg > longest:
-            yield "leg_length", (
-                f"{self.leg:g} mm is past the limit of {MAX_LEG_DIAMETERS} diameters: "
-                f"give at most {longest:g} mm"
+            yield (
+                "leg_length",
+                (
+                    f"{self.leg:g} mm is past the limit of {MAX_LEG_DIAMETERS} diameters: "
+                    f"give at most {longest:g} mm"
+                ),
             )
         elif self.wall < self.outer_radius and self.clear_length() < self.wall:
             shortest = self.end_zone + self.wall - self.half_bend_length()
-            yield "leg_length", (
-                f"{self.leg:g} mm leaves no pipe outside the end zones, whose stresses are not "
-                f"reported: give at least {math.ceil(shortest)} mm"
+            yield (
+                "leg_length",
+                (
+                    f"{self.leg:g} mm leaves no pipe outside the end zones, whose stresses are not "
+                    f"reported: give at least {math.ceil(shortest)} mm"
+                ),
             )
 
     def _check_ends(self) -> Problems:
         if self.ends == "open" and self.bend_radius is not None:
-            yield "ends", (
-                "a bend with open, free ends has no equilibrium, since nothing holds the thrust "
-                'of the pressure on it: use "capped", "restrained" or "fixed"'
+            yield (
+                "ends",
+                (
+                    "a bend with open, free ends has no equilibrium, since nothing holds the thrust "
+                    'of the pressure on it: use "capped", "restrained" or "fixed"'
+                ),
             )

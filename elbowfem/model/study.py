@@ -59,7 +59,10 @@ class MonteCarlo(Table):
     def _check_size(self) -> Problems:
         solves = self.samples * len(self.years)
         if solves > MAX_SOLVES:
-            yield "samples", (
-                f"{self.samples:,} in each of {len(self.years)} years is past the limit of "
-                f"{MAX_SOLVES:,} solves: take fewer samples or years"
+            yield (
+                "samples",
+                (
+                    f"{self.samples:,} in each of {len(self.years)} years is past the limit of "
+                    f"{MAX_SOLVES:,} solves: take fewer samples or years"
+                ),
             )

@@ -113,7 +113,9 @@ def _branches(tree: Tree, wanted: int) -> tuple[Ints, list[Ints]]:
     """The fronts of the trunk, and of each branch: a subtree with a small share of the elements."""
     size = tree.last_element - tree.first_element
     trunk = np.flatnonzero((size > 1.5 * size[-1] / wanted) & (tree.first_child >= 0))
-    tops = np.setdiff1d(np.concatenate([tree.first_child[trunk], trunk - 1, [len(size) - 1]]), trunk)
+    tops = np.setdiff1d(
+        np.concatenate([tree.first_child[trunk], trunk - 1, [len(size) - 1]]), trunk
+    )
     # Children come first, so a subtree starts at the first front that reaches into its elements.
     starts = np.searchsorted(tree.last_element, tree.first_element[tops], side="right")
     return trunk, [np.arange(start, top + 1) for start, top in zip(starts, tops, strict=True)]

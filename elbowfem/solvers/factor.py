@@ -59,7 +59,11 @@ def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals) -> None:
         at, first = factor.start[front], 3 * tree.pivot_start[front]
         for j in range(0, pivots, STRIP):
             width = min(STRIP, pivots - j)
-            own, rest, scales = work[j : j + width], work[j + width : rows], factor.scales[first + j :]
+            own, rest, scales = (
+                work[j : j + width],
+                work[j + width : rows],
+                factor.scales[first + j :],
+            )
             for i in range(width):
                 spare[i], own[i] = -own[i], 0.0
             _subtract_columns(factor.inverses[STRIP * (first + j) :], spare[:width], own)
@@ -79,7 +83,11 @@ def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals) -> None:
         at, first = factor.start[front + 1], 3 * tree.pivot_start[front]
         for j in range((pivots - 1) // STRIP * STRIP, -1, -STRIP):
             width = min(STRIP, pivots - j)
-            own, rest, scales = work[j : j + width], work[j + width : rows], factor.scales[first + j :]
+            own, rest, scales = (
+                work[j : j + width],
+                work[j + width : rows],
+                factor.scales[first + j :],
+            )
             at -= width * len(rest)
             _column_dots(factor.strips[at:], rest, spare[:width])
             for i in range(width):
@@ -96,7 +104,9 @@ def _subtract_columns(matrix: Any, x: Reals, y: Reals) -> None:
         a, b, c, one = x[j], x[j + 1], x[j + 2], np.uint64(j) * n
         two, three = one + n, one + n + n
         for i in range(n):
-            y[i] -= a * real(matrix[one + i]) + b * real(matrix[two + i]) + c * real(matrix[three + i])
+            y[i] -= (
+                a * real(matrix[one + i]) + b * real(matrix[two + i]) + c * real(matrix[three + i])
+            )
 
 
 @kernel

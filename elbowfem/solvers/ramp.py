@@ -29,7 +29,9 @@ def increments(case: Case, start: float, stop: float) -> int:
     """
     pipe = case.pipe
     remaining = pipe.wall - max((defect.sizes[2] for defect in case.defect), default=0)
-    largest = 0.4 * case.material.yield_strength * max(remaining, 0.3 * pipe.wall) / pipe.mean_radius
+    largest = (
+        0.4 * case.material.yield_strength * max(remaining, 0.3 * pipe.wall) / pipe.mean_radius
+    )
     return max(1, math.ceil((stop - start) / largest))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 from elbowfem.errors import SolverError
 from elbowfem.geometry import POINTS, Mesh, build_mesh
@@ -44,6 +45,19 @@ def solve_mesh(case: Case, mesh: Mesh, threads: int | None = None) -> Solution:
         return _solve(case, mesh, CAREFUL, threads)
 
 
+def compile_kernels() -> None:
+    """Run every kernel, in both precisions, so that other processes find them compiled."""
+    tables: dict[str, Any] = {
+        "pipe": {"outer_diameter": 100, "wall": 5, "leg_length": 100},
+        "material": {"grade": "X42"},
+        "load": {"pressures": [36]},
+    }
+    case = Case(**tables)
+    mesh = build_mesh(case, "coarse")
+    for effort in (QUICK, CAREFUL):
+        _solve(case, mesh, effort, threads=1)
+
+
 @contextmanager
 def ramp_for(
     case: Case, mesh: Mesh, effort: Effort = QUICK, threads: int | None = None
@@ -69,7 +83,9 @@ def _solve(case: Case, mesh: Mesh, effort: Effort, threads: int | None) -> Solut
         points = dict.fromkeys(POINTS if case.defect else (), Peak())
         levels.append(Level(pressure, status, Peak() if case.defect else None, Peak(), points))
 
-    zones = [name for name in ("component", "defect", *POINTS, "far_side") if name in mesh.node_sets]
+    zones = [
+        name for name in ("component", "defect", *POINTS, "far_side") if name in mesh.node_sets
+    ]
     elastic = {name: float(ramp.unit_stress[mesh.node_sets[name]].max()) for name in zones}
     first_yield = float(ramp.steel.stress[0]) / elastic["component"]
     warnings = (*_warnings(case, levels), *([failure] if failure else []))

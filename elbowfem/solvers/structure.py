@@ -19,6 +19,7 @@ _KEPT_STIFFNESS = {True: 1e-2, False: 1e-6}
 # One node's unbalanced stress may be this much larger than the error of the whole load.
 _LOCAL_ALLOWANCE = 100
 
+
 class Structure:
     """Displacements and forces are (n, 3), and are zero in the held directions."""
 

@@ -1,0 +1,6 @@
+"""`python -m elbowfem`."""
+
+from elbowfem.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,105 @@
+"""The finite-element commands."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+import elbowfem
+from elbowfem.cli.options import CaseFile, Json, NoReport, Out, Results, results_folder
+
+
+def mesh(
+    case: CaseFile,
+    out: Annotated[Path, Option("--out", "-o", metavar="FILE", help="A .msh, .vtu or .inp file.")],
+) -> None:
+    """Write the mesh, or a complete CalculiX or Abaqus deck.
+
+    Example: elbowfem mesh geometry/x42_elbow.toml -o job.inp
+    """
+    from elbowfem.cli.terminal import blaming
+
+    with blaming(case):
+        loaded = elbowfem.load_case(case)
+        elbowfem.write_mesh(loaded, out)
+    print(f"Wrote {out}")
+
+
+def solve(
+    case: CaseFile,
+    out: Out = None,
+    check_mesh: Annotated[
+        bool, Option("--check-mesh", help="Solve at the next density too, and compare.")
+    ] = False,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Find the elastoplastic stresses at each pressure.
+
+    Example: elbowfem solve geometry/x42_elbow.toml
+    """
+    from elbowfem.cli.terminal import blaming, deliver
+    from elbowfem.folders import locked
+    from elbowfem.report.summaries import solve_summary
+
+    loaded = elbowfem.load_case(case)
+    with blaming(case), locked(results_folder(out, case, "solve")) as folder:
+        try:
+            solution = elbowfem.solve(loaded, check_mesh=check_mesh)
+        except elbowfem.SolverError as error:
+            if error.solution:
+                deliver(error.solution, solve_summary, folder, as_json, no_report)
+            raise
+        deliver(solution, solve_summary, folder, as_json, no_report)
+
+
+def study(
+    case: CaseFile,
+    out: Out = None,
+    jobs: Annotated[
+        int | None, Option("--jobs", "-j", help="Worker processes.", show_default="all cores")
+    ] = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Find how the chance of yield and rupture grows with the years.
+
+    The same command resumes an interrupted study.
+
+    Example: elbowfem study studies/x42_monte_carlo.toml
+    """
+    from elbowfem.cli.terminal import blaming, deliver, progress_bar
+    from elbowfem.folders import locked
+    from elbowfem.report.summaries import study_summary
+
+    loaded = elbowfem.load_case(case)
+    with blaming(case), locked(results_folder(out, case, "study")) as folder:
+        with progress_bar("Solves") as progress:
+            result = elbowfem.run_study(loaded, folder, jobs=jobs, progress=progress)
+        deliver(result, study_summary, folder, as_json, no_report)
+
+
+def view(
+    folder: Results,
+    level: Annotated[
+        int | None, Option(help="Which pressure, counted from 1.", show_default="the last solved")
+    ] = None,
+    field: Annotated[
+        str, Option(help="von_mises, plastic_strain, displacement or mesh.")
+    ] = "von_mises",
+    cut: Annotated[bool, Option("--cut", help="Cut through the wall at the defect.")] = False,
+    close_up: Annotated[bool, Option("--close-up", help="Show only the defect.")] = False,
+    screenshot: Annotated[
+        Path | None, Option(metavar="FILE", help="Draw into a PNG; needs no display.")
+    ] = None,
+) -> None:
+    """Show a saved solve in a 3D window.
+
+    Example: elbowfem view results/x42_elbow_solve --cut
+    """
+    from elbowfem.io.results import load
+    from elbowfem.report.render import View, show
+
+    show(load(folder), View(level, field, cut, close_up), screenshot)
+    if screenshot:
+        print(f"Wrote {screenshot}")

@@ -1,0 +1,80 @@
+"""The `elbowfem` program. Exit status: 0 done, 1 the analysis failed, 2 bad input."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import elbowfem
+from elbowfem.cli import elements
+from elbowfem.cli.options import Results
+from elbowfem.errors import ElbowfemError, InputError
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"elbowfem {elbowfem.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _program(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_version)
+    ] = False,
+) -> None:
+    """How strong a corroded pipeline elbow is, and for how long. Start with `elbowfem init`."""
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="[DIR]", help="Where to put them.")] = Path(),
+) -> None:
+    """Write the example files into a folder. No file of yours is overwritten.
+
+    Example: elbowfem init examples
+    """
+    from elbowfem.io.examples import copy_examples
+
+    written, kept = copy_examples(folder)
+    for path in written:
+        print(f"Wrote {path}")
+    for path in kept:
+        print(f"Kept {path}, which differs from the example", file=sys.stderr)
+    print(f'Next: elbowfem solve "{folder / "geometry" / "x42_elbow.toml"}"')
+
+
+def report(folder: Results) -> None:
+    """Draw report.html again from saved results, with no solving.
+
+    Example: elbowfem report results/x42_elbow_solve
+    """
+    print(f"Report: {elbowfem.write_report(folder)}")
+
+
+for command in (init, elements.mesh, elements.solve, elements.view, elements.study, report):
+    app.command()(command)
+
+
+def main() -> None:
+    log = logging.getLogger("elbowfem")
+    log.setLevel(logging.INFO)
+    log.addHandler(logging.StreamHandler())
+    # A terminal that lacks a letter of the user's text must not cost the answer.
+    sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="elbowfem")
+    except (ElbowfemError, OSError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("Error: out of memory: use a lower mesh.density, or fewer --jobs")

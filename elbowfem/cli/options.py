@@ -1,0 +1,25 @@
+"""The arguments and options that commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+CaseFile = Annotated[Path, Argument(metavar="CASE", help="A TOML case file.", show_default=False)]
+Results = Annotated[Path, Argument(metavar="DIR", help="A folder of results.", show_default=False)]
+Out = Annotated[
+    Path | None,
+    Option(
+        "--out",
+        "-o",
+        metavar="DIR",
+        help="Folder for the results.",
+        show_default="results/NAME_COMMAND",
+    ),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document, in mm and MPa.")]
+NoReport = Annotated[bool, Option("--no-report", help="Skip the pictures and report.html.")]
+
+
+def results_folder(out: Path | None, source: Path, command: str) -> Path:
+    return out or Path("results") / f"{source.stem}_{command}"

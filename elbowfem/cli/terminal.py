@@ -1,0 +1,90 @@
+"""What a command prints. Results go to standard output, and all else to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from rich import box, progress
+from rich import table as rich_table
+from rich.console import Console
+
+import elbowfem
+from elbowfem.errors import InputError
+from elbowfem.report.page import Part, Table
+
+
+@contextmanager
+def blaming(source: Path) -> Iterator[None]:
+    """Name the file in an input error that is found only once the analysis starts."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(error.problems, error.source or source) from None
+
+
+def deliver(
+    result: Any,
+    summary: Callable[[dict[str, Any]], Sequence[Part]],
+    folder: Path,
+    as_json: bool,
+    no_report: bool,
+) -> None:
+    """Print the answer, then save it, then draw it: a later step's failure loses no earlier one."""
+    document = result.to_dict()
+    if as_json:
+        print(json.dumps(document, indent=2, allow_nan=False), flush=True)
+    else:
+        show(summary(document))
+    for warning in document["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    elbowfem.save(result, folder)
+    where = f"Results: {folder}" if no_report else f"Report: {elbowfem.write_report(folder)}"
+    print(where, file=sys.stderr if as_json else sys.stdout)
+
+
+def show(parts: Sequence[Part]) -> None:
+    # As wide as the table needs: a number must never be cut short to fit the window.
+    console = Console(markup=False, highlight=False, emoji=False, width=1000)
+    for part in parts:
+        if not isinstance(part, Table):
+            console.print(part)
+            continue
+        table = rich_table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+        for column, header in enumerate(part.headers):
+            table.add_column(header, justify="left" if column < part.left else "right")
+        for row in part.rows:
+            table.add_row(*row)
+        console.print("", part.title, table, sep="\n")
+    console.print()
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar with the time left; in a log file, a line at each tenth of the way."""
+    console = Console(stderr=True)
+    bar = progress.Progress(
+        progress.TextColumn(label),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
+        console=console,
+        transient=True,
+        redirect_stdout=False,
+        disable=not console.is_terminal,
+    )
+    task, told = bar.add_task(label, total=None), 0
+
+    def update(done: int, total: int) -> None:
+        nonlocal told
+        bar.update(task, completed=done, total=total)
+        left = bar.tasks[0].time_remaining
+        if bar.disable and left is not None and 10 * done // total > told:
+            told = 10 * done // total
+            print(f"{label}: {done} of {total}, {left:.0f} s left", file=sys.stderr)
+
+    with bar:
+        yield update

@@ -1,0 +1,61 @@
+"""Writing to a results folder safely: one run at a time, and never half a file."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from elbowfem.errors import InputError, StoreError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def locked(folder: PathLike) -> Iterator[Path]:
+    """Create the folder and hold it. The lock ends with the process, however that ends."""
+    path = Path(folder)
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        lock = FileLock(path.resolve() / ".lock", is_singleton=True)
+        lock.acquire(timeout=0)
+    except Timeout:
+        raise StoreError(
+            f"{path}: another run is writing here; wait for it, or choose another folder"
+        ) from None
+    except (FileExistsError, NotADirectoryError):
+        raise InputError([("", "is not a folder: choose another for the results")], path) from None
+    except OSError as error:
+        raise unwritable(path, error.strerror) from error
+    try:
+        yield path
+    finally:
+        lock.release()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A scratch file to write, which becomes `path` only once it is whole."""
+    scratch = path.with_name(f".{os.getpid()}.{path.name}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            yield scratch
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise unwritable(path, error.strerror) from error
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+
+
+def unwritable(path: Path, reason: object) -> StoreError:
+    return StoreError(
+        f"{path}: could not be written ({reason}). Free some space, or choose a folder that you "
+        "may write to, and run the same command again"
+    )

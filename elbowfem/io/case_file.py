@@ -1,0 +1,124 @@
+"""TOML case files, with their `extends`."""
+
+import os
+import re
+import tomllib
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from elbowfem.errors import InputError
+from elbowfem.folders import PathLike
+from elbowfem.io.text import read_text
+from elbowfem.model import Case
+from elbowfem.model.material import overlay_material
+from elbowfem.model.table import build
+
+MAX_FILE_MB = 1
+MAX_EXTENDS = 20
+
+
+@dataclass
+class Document:
+    """The merged tables of a file and those it extends, and the file that gave each key."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    origins: dict[str, Path] = field(default_factory=dict)
+
+    def origin(self, key: str) -> Path | None:
+        parts = re.sub(r"\[\d+\]", "", key).split(".")
+        keys = (".".join(parts[:length]) for length in range(len(parts), 0, -1))
+        return next((self.origins[one] for one in keys if one in self.origins), None)
+
+
+def load_case(path: PathLike) -> Case:
+    """Read a case or study file. `InputError` lists every problem in it, by key."""
+    path = Path(path)
+    document = read_document(path)
+    problems = _load_curve(document)
+    try:
+        case = build(Case, document.values)
+    except InputError as error:
+        # A curve that could not be read would have given the strengths.
+        moot = ("material.yield_strength", "material.tensile_strength") if problems else ()
+        for key, message in error.problems:
+            origin = document.origin(key)
+            if not (key in moot and message.startswith("is missing")):
+                problems.append(
+                    (key, message + f" (set in {origin})" * (origin not in (path, None)))
+                )
+    if problems:
+        raise InputError(problems, path)
+    return case
+
+
+def read_document(path: Path, children: tuple[Path, ...] = ()) -> Document:
+    """The file laid over the one that it extends: tables merge, and lists are replaced whole."""
+    values = _parse(path)
+    base = values.pop("extends", None)
+    document = Document()
+    if base is not None:
+        if not isinstance(base, str) or "\0" in base:
+            raise InputError([("extends", 'give one file name in quotes: "base.toml"')], path)
+        parent, chain = _beside(path, base), (*children, path)
+        if not os.path.isfile(parent):  # noqa: PTH113  (pathlib raises on an overlong name)
+            cure = "a path is relative to the file that names it"
+            raise InputError([("extends", f"there is no file {parent}: {cure}")], path)
+        if len(chain) >= MAX_EXTENDS or any(parent.samefile(one) for one in chain):
+            cure = f"remove it, or keep the chain under {MAX_EXTENDS} files"
+            raise InputError([("extends", f"{parent} leads round in a circle: {cure}")], path)
+        document = read_document(parent, chain)
+    old = document.values.get("material")
+    if isinstance(old, dict) and isinstance(values.get("material"), dict):
+        document.values["material"] = overlay_material(old, values["material"])
+    _merge(document.values, values, "", path, document.origins)
+    return document
+
+
+def _beside(path: Path, name: str) -> Path:
+    """The file `name`, as named in `path`, perhaps on Windows."""
+    return path.parent / name.replace("\\", "/")
+
+
+def _parse(path: Path) -> dict[str, Any]:
+    text = read_text(path, MAX_FILE_MB)
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
+        key = re.match(r"([\w.]+)\s*=", line)
+        cure = 'write each key once, words and units in straight quotes ("20 in"), and 12.5 with a point'
+        message = f"not valid TOML: {error}{f', in `{line}`' if line else ''}; {cure}"
+        raise InputError([(key[1] if key else "", message)], path) from None
+
+
+def _merge(
+    target: dict[str, Any],
+    values: dict[str, Any],
+    prefix: str,
+    path: Path,
+    origins: dict[str, Path],
+) -> None:
+    for key, value in values.items():
+        if isinstance(value, dict):
+            if not isinstance(target.get(key), dict) or target[key] is value:
+                target[key] = {}
+            _merge(target[key], value, f"{prefix}{key}.", path, origins)
+        else:
+            target[key], origins[prefix + key] = value, path
+
+
+def _load_curve(document: Document) -> list[tuple[str, str]]:
+    """Put the points of a measured curve in the place of its file name."""
+    material = document.values.get("material")
+    if not isinstance(material, dict) or not isinstance(material.get("curve"), str):
+        return []
+    from elbowfem.io.curve_file import read_curve
+
+    path = _beside(document.origins["material.curve"], material.pop("curve"))
+    try:
+        material["curve"] = read_curve(path, material.get("youngs_modulus"))
+    except InputError as error:
+        return [("material.curve", str(InputError([one], path))) for one in error.problems]
+    return []

@@ -1,0 +1,134 @@
+"""A results folder: `result.json`, with the inputs as understood, and the files beside it."""
+
+import csv
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from elbowfem import __version__
+from elbowfem.errors import InputError
+from elbowfem.folders import PathLike, locked, replacing, write_text
+from elbowfem.io.text import read_text
+from elbowfem.model import Case
+from elbowfem.model.table import build
+
+if TYPE_CHECKING:
+    from elbowfem.solvers.solution import Solution
+    from elbowfem.studies.monte_carlo import Study
+
+FORMAT = 1
+RESULT_FILE = "result.json"
+REPORT_FILE = "report.html"
+
+
+@dataclass(frozen=True)
+class Saved:
+    """A folder read back. `result` is the command's JSON, and `extras` what only its report needs."""
+
+    folder: Path
+    kind: str
+    version: str
+    case: Case
+    result: dict[str, Any]
+    extras: dict[str, Any]
+
+
+def save(result: "Solution | Study", folder: PathLike) -> Path:
+    """Write the result's files into `folder`, in place of any earlier result's."""
+    with locked(folder) as path:
+        _clear(path)
+        if hasattr(result, "fields"):
+            kind, (files, extras) = "solve", _save_solution(result, path)  # type: ignore[arg-type]
+        else:
+            kind, files, extras = "study", ["samples.csv"], {"histograms": result.histograms()}
+            _write_csv(path / "samples.csv", result.samples())
+        document = {
+            "format": FORMAT,
+            "kind": kind,
+            "version": __version__,
+            "files": files,
+            "case": result.case.model_dump(mode="json", exclude_none=True),
+            "result": result.to_dict(),
+            "extras": extras,
+        }
+        write_text(path / RESULT_FILE, json.dumps(document, indent=1, allow_nan=False))
+    return path
+
+
+def load(folder: PathLike) -> Saved:
+    """Read a results folder, named by itself or by a file in it."""
+    path = Path(folder)
+    file = (path.parent if path.is_file() else path) / RESULT_FILE
+    if not file.is_file():
+        cure = "name the --out folder of a finished run; an interrupted study must be run again"
+        raise InputError([("", f"holds no {RESULT_FILE}: {cure}")], path)
+    try:
+        document = json.loads(read_text(file, 2000))
+        if document["format"] > FORMAT:
+            raise InputError([("format", "is of a later release: upgrade elbowfem")])
+        case = build(Case, document["case"])
+        return Saved(
+            file.parent,
+            document["kind"],
+            document["version"],
+            case,
+            document["result"],
+            document["extras"],
+        )
+    except InputError as error:
+        raise InputError(error.problems, file) from None
+    except (ValueError, KeyError, TypeError):
+        raise InputError(
+            [("", "is damaged, or is not elbowfem's: run the analysis again")], file
+        ) from None
+
+
+def record_files(folder: Path, names: Iterable[str]) -> None:
+    """Note more files as belonging to the folder's result, so that the next one removes them."""
+    document = json.loads(read_text(folder / RESULT_FILE, 2000))
+    document["files"] = sorted({*document["files"], *names})
+    write_text(folder / RESULT_FILE, json.dumps(document, indent=1))
+
+
+def _clear(folder: Path) -> None:
+    """Remove an earlier result's own files, which could be taken for the new one's."""
+    try:
+        names = json.loads((folder / RESULT_FILE).read_text(encoding="utf-8"))["files"]
+    except (OSError, ValueError, KeyError, TypeError):
+        return
+    for name in (*names, RESULT_FILE):
+        (folder / Path(name).name).unlink(missing_ok=True)
+
+
+def _save_solution(solution: "Solution", folder: Path) -> tuple[list[str], dict[str, Any]]:
+    from elbowfem.io.mesh_files import write_vtu
+
+    levels = [f"level_{number:02d}.vtu" for number in range(1, len(solution.fields) + 1)]
+    write_vtu(solution.mesh, folder / "mesh.vtu")
+    for name, fields in zip(levels, solution.fields, strict=True):
+        write_vtu(solution.mesh, folder / name, fields)
+    rows = []
+    for level in solution.levels:
+        row: dict[str, Any] = {"pressure": level.pressure, "status": level.status}
+        for place, peak in {
+            "defect": level.defect,
+            "component": level.component,
+            **level.points,
+        }.items():
+            row |= {
+                f"{place}_{name}": value for name, value in (vars(peak) if peak else {}).items()
+            }
+        rows.append(row)
+    _write_csv(folder / "levels.csv", rows)
+    return ["mesh.vtu", "levels.csv", *levels], {"level_files": levels}
+
+
+def _write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        for number, row in enumerate(rows):
+            if number == 0:
+                writer.writerow(row)
+            writer.writerow(f"{v:.12g}" if isinstance(v, float) else v for v in row.values())

@@ -1,0 +1,1 @@
+"""Tables, plots, pictures and HTML, drawn from saved results. No engineering arithmetic."""

@@ -1,0 +1,53 @@
+"""What all plots share. Figures are made without pyplot, so they need no display."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from elbowfem.arrays import Floats
+from elbowfem.model import Material
+
+MAX_SERIES = 8
+
+
+def figure(columns: int = 1, rows: int = 1, height: float = 3.6) -> tuple[Figure, Any]:
+    """A figure as wide as the page, and its axes as a flat array."""
+    made = Figure(figsize=(9, height * rows), dpi=130, layout="constrained")
+    axes = made.subplots(rows, columns, squeeze=False).ravel()
+    for one in axes:
+        one.grid(alpha=0.25)
+        one.spines[["top", "right"]].set_visible(False)
+    return made, axes
+
+
+def legend(made: Figure, axes: Any, title: str | None = None) -> None:
+    """One legend for the figure, beside the plots and never on the data."""
+    made.legend(
+        *axes.get_legend_handles_labels(), loc="outside right upper", title=title, frameon=False
+    )
+
+
+def some(count: int, most: int = MAX_SERIES) -> list[int]:
+    """Evenly spread indices, the last among them, where there are too many to draw."""
+    return sorted(set(np.linspace(count - 1, 0, min(count, most)).round().astype(int).tolist()))
+
+
+def shades(count: int, most: int = MAX_SERIES) -> list[tuple[int, Any]]:
+    """The indices to draw, each with a colour that runs in their order."""
+    chosen = some(count, most)
+    return list(zip(chosen, colormaps["viridis"](np.linspace(0, 0.9, len(chosen))), strict=True))
+
+
+def gaps(values: Iterable[float | None]) -> Floats:
+    """An array in which None leaves a gap in the line."""
+    return np.array(list(values), float)
+
+
+def strength_lines(axes: Any, material: Material) -> None:
+    axes.axhline(material.yield_strength, color="0.35", ls="--", lw=1, label="yield strength")
+    axes.axhline(
+        material.tensile_strength, color="firebrick", ls="--", lw=1, label="tensile strength"
+    )

@@ -1,0 +1,70 @@
+"""Asks a child process for 3D pictures, because VTK can crash where there is no OpenGL."""
+
+import json
+import os
+import subprocess
+import sys
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from elbowfem.errors import InputError, RenderError
+from elbowfem.io.results import Saved
+
+FIELDS = {
+    "von_mises": "von Mises stress, MPa",
+    "plastic_strain": "Equivalent plastic strain",
+    "displacement": "Displacement, mm",
+}
+DRAWN_EXIT, REFUSED_EXIT = 0, 3
+
+
+@dataclass(frozen=True)
+class View:
+    """`level` counts from 1, and None is the last; `field` is one of `FIELDS`, or "mesh"."""
+
+    level: int | None = None
+    field: str = "von_mises"
+    cut: bool = False
+    close_up: bool = False
+
+
+def render(folder: Path, views: Mapping[str, View]) -> None:
+    """Draw each view of the folder's result as `<name>.png` in it."""
+    _run(folder, [(str(folder / f"{name}.png"), asdict(view)) for name, view in views.items()])
+
+
+def show(saved: Saved, view: View, screenshot: Path | None) -> None:
+    """Open a window on a saved result, or with `screenshot` draw into that file."""
+    if saved.kind != "solve":
+        raise InputError([("", f"holds a {saved.kind}: name the folder of a solve")], saved.folder)
+    levels = len(saved.extras["level_files"])
+    problems = []
+    if view.field not in (*FIELDS, "mesh"):
+        problems.append(("--field", f"use one of {', '.join(FIELDS)}, mesh"))
+    elif view.field != "mesh" and not levels:
+        problems.append(("--field", "no level of this result has stresses: use mesh"))
+    if view.level is not None and levels and not 1 <= view.level <= levels:
+        problems.append(("--level", f"give 1 to {levels}, the levels that have stresses"))
+    if screenshot and screenshot.suffix.lower() not in (".png", ".jpg", ".jpeg"):
+        problems.append(("--screenshot", "name a .png or .jpg file"))
+    displays = os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
+    if not screenshot and sys.platform == "linux" and not displays:
+        problems.append(("--screenshot", "there is no display to open a window on: give a file"))
+    if problems:
+        raise InputError(problems, saved.folder)
+    _run(saved.folder, [(screenshot and str(screenshot), asdict(view))])
+
+
+def _run(folder: Path, jobs: object) -> None:
+    # -P keeps a file in the working folder from standing in for a library.
+    command = [sys.executable, "-P", "-m", "elbowfem.report.viewer", str(folder), json.dumps(jobs)]
+    child = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+    if child.returncode == REFUSED_EXIT:
+        raise RenderError(child.stdout.strip())
+    if child.returncode != DRAWN_EXIT:
+        said = child.stderr.strip().splitlines()[-1:] or [f"exit status {child.returncode}"]
+        raise RenderError(
+            f"VTK could not draw ({said[0][:200]}). With no display it needs a software "
+            "renderer; on Debian or Ubuntu, run: sudo apt-get install libosmesa6"
+        )

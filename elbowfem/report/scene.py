@@ -1,0 +1,119 @@
+"""One PyVista picture of a saved solve: the quarter model, mirrored, coloured and framed."""
+
+from typing import Any
+
+import numpy as np
+import pyvista
+
+from elbowfem.errors import InputError
+from elbowfem.io.results import Saved
+from elbowfem.report.render import FIELDS, View
+
+_INK = "#1c2430"
+
+
+class Scene:
+    """Draws views into `plotter`, each in place of the last."""
+
+    def __init__(self, saved: Saved, plotter: Any) -> None:
+        self.saved, self.plotter = saved, plotter
+        self.levels = len(saved.extras["level_files"])
+        self._actors: list[Any] = []
+        plotter.set_background("white")
+
+    def draw(self, view: View) -> None:
+        plotter, meshed = self.plotter, view.field == "mesh"
+        level = view.level or self.levels
+        grid = self._read("mesh.vtu" if meshed else self.saved.extras["level_files"][level - 1])
+        plotter.remove_actor(self._actors, render=False)
+        self._actors = []
+        style: dict[str, Any] = {"color": "#b9c9dc"}
+        label = "Quarter model"
+        if not meshed:
+            style, label = self._colour(grid, view, level)
+        if view.close_up and self.saved.case.defect:
+            grid = self._near_defect(grid)
+        skin = grid.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
+        for part in [skin] if meshed else self._mirrored(skin, view):
+            shading = {"ambient": 0.35, "diffuse": 0.65, "specular": 0.0}
+            self._actors.append(plotter.add_mesh(part, reset_camera=False, **shading, **style))
+        if meshed:
+            # VTK would draw the triangles that it cuts a curved face into.
+            cells = grid.separate_cells()
+            faces = cells.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
+            edges = faces.extract_feature_edges(feature_angle=25, manifold_edges=False)
+            self._actors.append(
+                plotter.add_mesh(edges, color=_INK, line_width=1, reset_camera=False)
+            )
+        plotter.add_text(label, position="upper_left", font_size=11, color=_INK, name="label")
+
+    def aim(self, view: View) -> None:
+        """Look at the corroded surface, from above the plane of the bend."""
+        defect = self.saved.case.defect[0] if self.saved.case.defect else None
+        facing = -1 if defect and (defect.angle == 180) != (defect.surface == "internal") else 1
+        if view.close_up and defect:
+            eye = (facing, -0.55, -0.6) if view.field == "mesh" else (facing, -0.45, 0.55)
+        elif view.field == "mesh":
+            eye = (facing * 0.8, -0.3, 1.0)
+        else:
+            eye = (facing, 0.25, 1.1 if view.cut else 0.5)
+        up = (facing, 0, 0) if view.close_up and defect else (0, 0, 1)
+        self.plotter.view_vector(eye, viewup=up)
+        self.plotter.enable_parallel_projection()
+        self._frame()
+
+    def _frame(self) -> None:
+        """Fill the window with what is drawn, above the colour bar."""
+        camera = self.plotter.camera
+        points = np.concatenate([actor.mapper.dataset.points for actor in self._actors])
+        right = np.cross(camera.direction, camera.up)
+        right /= np.linalg.norm(right)
+        axes = np.array([right, np.cross(right, camera.direction)])
+        seen = (points - camera.focal_point) @ axes.T
+        low, high = seen.min(axis=0), seen.max(axis=0)
+        width, height = self.plotter.window_size
+        camera.parallel_scale = 0.5 * max((high - low) * [1.06 * height / width, 1.3])
+        shift = ((low + high) / 2 - [0, 0.1 * camera.parallel_scale]) @ axes
+        camera.position, camera.focal_point = camera.position + shift, camera.focal_point + shift
+        self.plotter.reset_camera_clipping_range()
+
+    def _read(self, name: str) -> Any:
+        path = self.saved.folder / name
+        grid = pyvista.read(path) if path.is_file() else None
+        if grid is None or not grid.n_cells:
+            raise InputError([("", "is missing or damaged: run the solve again")], path)
+        return grid
+
+    def _colour(self, grid: Any, view: View, level: int) -> tuple[dict[str, Any], str]:
+        values = grid[view.field]
+        grid["shown"] = np.linalg.norm(values, axis=1) if values.ndim > 1 else values
+        # The scale is the reported zone's: a clamp's own stresses would swamp it.
+        reported = grid["shown"][grid["zone"] > 0]
+        row = self.saved.result["levels"][level - 1]
+        bar = {
+            "title": FIELDS[view.field] + "\n",
+            "color": _INK,
+            "fmt": "%.3g",
+            "position_x": 0.2,
+            "position_y": 0.02,
+            "width": 0.6,
+            "height": 0.07,
+            "title_font_size": 20,
+            "label_font_size": 18,
+        }
+        limits = 0, float(reported.max()) or 1
+        style = {"scalars": "shown", "cmap": "turbo", "clim": limits, "scalar_bar_args": bar}
+        return style, f"{row['pressure']:g} MPa, {row['status']}; peak {reported.max():.4g}"
+
+    def _near_defect(self, grid: Any) -> Any:
+        zone = grid.points[grid["zone"] == 2]
+        margin = 1.5 * self.saved.case.pipe.wall
+        inside = (grid.points > zone.min(axis=0) - margin) & (
+            grid.points < zone.max(axis=0) + margin
+        )
+        return grid.extract_points(inside.all(axis=1), adjacent_cells=True)
+
+    def _mirrored(self, skin: Any, view: View) -> list[Any]:
+        """Cut, the component keeps its half below the plane of the bend."""
+        signs = [(1, y, z) for y in (1, -1) for z in ((-1,) if view.cut else (1, -1))]
+        return [skin.scale(sign, inplace=False) for sign in signs]

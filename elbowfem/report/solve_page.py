@@ -1,0 +1,145 @@
+"""The report of `elbowfem solve`."""
+
+from matplotlib.figure import Figure
+
+from elbowfem.errors import RenderError
+from elbowfem.io.results import Saved
+from elbowfem.report import plots
+from elbowfem.report.inputs import inputs_table
+from elbowfem.report.page import Page, Part, Picture, Section, Table, number
+from elbowfem.report.render import View, render
+from elbowfem.report.summaries import solve_summary
+from elbowfem.solvers.hardening import hardening_of
+
+METHOD = (
+    "A quarter model of 20-node hexahedra with 2 x 2 x 2 points; small strain; von Mises "
+    "plasticity with isotropic hardening. Internal pressure is the only load, and it rises steadily.",
+    "Strains are carried to the nodes and the material law is run there, so each stress is a "
+    "surface value, on or inside the yield surface.",
+    "The defect zone is the pocket, through the wall, and two wall thicknesses round it. The "
+    "component is the whole pipe, less 2.5 sqrt(radius x wall) at each end.",
+    "Ruptured means that the von Mises stress has reached the tensile strength somewhere in the "
+    "component. Collapsed means past the necking strain or the limit load. Neither is a burst pressure.",
+)
+
+
+def page(saved: Saved) -> Page:
+    result, case = saved.result, saved.case
+    warnings = list(result["warnings"])
+    views = _views(saved)
+    try:
+        render(saved.folder, {name: view for name, (view, _) in views.items()})
+    except RenderError as error:
+        views = {}
+        warnings.append(f"The numbers stand, but this report has no 3D pictures: {error}")
+    pictures = {name: Picture(name, caption) for name, (_, caption) in views.items()}
+
+    mesh = result["mesh"]
+    about_mesh = (
+        f"{mesh['elements']:,} elements, {mesh['nodes']:,} nodes and {result['dofs']:,} unknowns. In "
+        f"the worst element, the smallest Jacobian is {mesh['min_jacobian_ratio']:.2f} of the largest."
+    )
+    if residuals := [level["residual"] for level in result["levels"] if level["residual"]]:
+        about_mesh += f" The largest relative residual is {max(residuals):.1e}."
+    caption = "Von Mises stress at each pressure. A point on the fillet is the highest on its arc."
+    ramp: list[Part] = [Picture("stress_against_pressure", caption, _ramp(saved))]
+    curve = Picture(
+        "stress_strain", "The curve that was used, with the peak at each pressure.", _curve(saved)
+    )
+    sections = [
+        Section("Von Mises stress", [p for name, p in pictures.items() if "mesh" not in name]),
+        Section("Stress against pressure", ramp + ([_points_table(saved)] if case.defect else [])),
+        Section("Stress-strain curve", [curve]),
+        Section("Mesh", [about_mesh, *(p for name, p in pictures.items() if "mesh" in name)]),
+    ]
+    title = case.title or "Stress analysis"
+    return Page(title, solve_summary(result), sections, [inputs_table(case)], METHOD, warnings)
+
+
+def _views(saved: Saved) -> dict[str, tuple[View, str]]:
+    solved = saved.result["levels"][: len(saved.extras["level_files"])]
+    views = {"mesh": (View(field="mesh"), "The quarter model.")}
+    if saved.case.defect:
+        views["mesh_defect"] = View(field="mesh", close_up=True), "The mesh at the defect."
+    if not solved:
+        return views
+    at = f"at {solved[-1]['pressure']:g} MPa"
+    internal = any(defect.surface == "internal" for defect in saved.case.defect)
+    views["von_mises"] = View(cut=internal), f"The {'cut' if internal else 'whole'} component {at}."
+    if saved.case.defect:
+        views["von_mises_defect"] = View(close_up=True, cut=True), f"The defect, cut through, {at}."
+        elastic = [
+            i for i, one in enumerate(solved[:-1]) if one["status"] == "elastic" and one["pressure"]
+        ]
+        if elastic:
+            view = View(level=elastic[-1] + 1, close_up=True, cut=True)
+            caption = f"The defect at {solved[elastic[-1]]['pressure']:g} MPa, while it is elastic."
+            views["von_mises_defect_elastic"] = view, caption
+    return views
+
+
+def _ramp(saved: Saved) -> Figure:
+    levels, elastic = saved.result["levels"], saved.result["elastic_stress"]
+    made, (axes,) = plots.figure()
+    # Up to first yield every line is straight, and is known exactly.
+    first_yield = min(saved.result["first_yield_pressure"], levels[-1]["pressure"])
+    for name in (*levels[0]["points"], "component"):
+        found = {
+            level["pressure"]: level["points"].get(name, level["component"])["von_mises"]
+            for level in levels
+        }
+        line = {0.0: 0.0, first_yield: first_yield * elastic[name]} | found
+        pressures = sorted(line)
+        style = {"color": "black", "ls": ":"} if name == "component" else {}
+        axes.plot(
+            pressures,
+            plots.gaps(line[p] for p in pressures),
+            marker="o",
+            ms=3.5,
+            markevery=[p in found for p in pressures],
+            label=name.replace("_", " ").replace("component", "component peak"),
+            **style,
+        )
+    plots.strength_lines(axes, saved.case.material)
+    axes.set(xlabel="Pressure, MPa", ylabel="Von Mises stress, MPa", xlim=(0, None), ylim=(0, None))
+    plots.legend(made, axes)
+    return made
+
+
+def _curve(saved: Saved) -> Figure:
+    material = saved.case.material
+    table = hardening_of(material)
+    made, (axes,) = plots.figure()
+    strain = table.plastic_strain + table.stress / material.youngs_modulus
+    axes.plot([0, *100 * strain], [0, *table.stress], label=f"{material.law} hardening")
+    peaks = [level["component"] for level in saved.result["levels"]]
+    stress, plastic = (
+        plots.gaps(peak[key] for peak in peaks) for key in ("von_mises", "plastic_strain")
+    )
+    axes.plot(
+        100 * (plastic + stress / material.youngs_modulus),
+        stress,
+        "ko",
+        ms=4,
+        label="component peak",
+    )
+    plots.strength_lines(axes, material)
+    axes.set(xlabel="True strain, %", ylabel="True stress, MPa", ylim=(0, None))
+    plots.legend(made, axes)
+    return made
+
+
+def _points_table(saved: Saved) -> Table:
+    levels = saved.result["levels"]
+    headers = [
+        "Pressure, MPa",
+        *(name.replace("_", " ").capitalize() for name in levels[0]["points"]),
+    ]
+    rows = [
+        [
+            f"{level['pressure']:g}",
+            *(number(p["von_mises"], ".1f") for p in level["points"].values()),
+        ]
+        for level in levels
+    ]
+    return Table("Von Mises stress at the five points, MPa", headers, rows)

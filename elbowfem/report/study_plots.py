@@ -1,0 +1,135 @@
+"""The plots of a Monte Carlo study."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from elbowfem.io.results import Saved
+from elbowfem.model.defect import SIZES
+from elbowfem.report import plots
+from elbowfem.report.summaries import Json
+from elbowfem.stats.laguerre import Laguerre
+from elbowfem.studies.growth import laws, sizes_at
+
+_AGE = "Age, years"
+_PRESSURE = "Pressure, MPa"
+
+
+class StudyPlots:
+    """`rows[y][p]` is the result for year y and pressure p."""
+
+    def __init__(self, saved: Saved) -> None:
+        assert saved.case.growth and saved.case.monte_carlo
+        self.saved, self.growth = saved, saved.case.growth
+        self.years, self.pressures = saved.case.monte_carlo.years, saved.case.pressures
+        self.rows = np.array(saved.result["results"]).reshape(len(self.years), -1)
+
+    def probability_against_years(self) -> Figure:
+        return self._probabilities(self.rows.T, self.years, _AGE, self.pressures, _PRESSURE)
+
+    def probability_against_pressure(self) -> Figure:
+        return self._probabilities(self.rows, self.pressures, _PRESSURE, self.years, _AGE)
+
+    def _probabilities(self, lines: Any, x: Any, x_name: str, labels: Any, title: str) -> Figure:
+        made, both = plots.figure(2)
+        for axes, event in zip(both, ("yield", "rupture"), strict=True):
+            for i, colour in plots.shades(len(labels)):
+                counted, low, high, series = (
+                    plots.gaps(row[event][key] for row in lines[i])
+                    for key in ("probability", "low", "high", "laguerre")
+                )
+                bars = counted - low, high - counted
+                style = {"color": colour, "ms": 4, "capsize": 2, "elinewidth": 0.8}
+                axes.errorbar(x, counted, bars, marker="o", label=f"{labels[i]:g}", **style)
+                axes.plot(x, series, "x", color=colour, ms=5)
+            axes.set(xlabel=x_name, ylabel=f"Probability of {event}")
+            axes.set_ylim(-0.03 * axes.get_ylim()[1], None)
+        plots.legend(made, both[0], title)
+        return made
+
+    def sizes(self) -> Figure:
+        made, three = plots.figure(3, height=2.9)
+        years = np.linspace(0, self.years[-1], 200)
+        for axes, name, law in zip(three, SIZES, laws(self.growth), strict=True):
+            coefficients = np.append(law.quantile([0.05, 0.25, 0.75, 0.95]), law.mean)
+            *bands, mean = np.array([sizes_at(self.growth, coefficients, year) for year in years]).T
+            axes.fill_between(years, bands[0], bands[3], alpha=0.15, color="C0", lw=0)
+            axes.fill_between(years, bands[1], bands[2], alpha=0.25, color="C0", lw=0)
+            axes.plot(years, mean)
+            axes.set(xlabel=_AGE, ylabel=f"{name.title()}, mm", ylim=(0, None))
+        three[2].axhline(self.saved.case.pipe.wall, color="firebrick", ls="--", lw=1, label="wall")
+        three[2].set_ylim(0, 1.05 * max(three[2].get_ylim()[1], self.saved.case.pipe.wall))
+        three[2].legend(frameon=False, loc="center left")
+        return made
+
+    def mean_defect(self) -> Figure:
+        made, (stress, first_yield) = plots.figure(2)
+        history = self.saved.result["mean_defect"]["history"]
+        years = [one["year"] for one in history]
+        material = self.saved.case.material
+        for i, colour in plots.shades(len(self.pressures)):
+            peaks = plots.gaps(one["von_mises"][i] for one in history)
+            stress.plot(years, peaks, ".-", ms=3, color=colour, label=f"{self.pressures[i]:g} MPa")
+            first_yield.axhline(self.pressures[i], color=colour, lw=0.8)
+            firsts = self.saved.result["mean_defect"]["first_years"][i]
+            for event, marker, level in (
+                ("yield_year", "o", material.yield_strength),
+                ("rupture_year", "X", material.tensile_strength),
+            ):
+                if year := firsts[event]:
+                    stress.plot(year, level, marker, color=colour, mec="black", zorder=3)
+        plots.strength_lines(stress, material)
+        stress.set(xlabel=_AGE, ylabel="Peak von Mises stress, MPa", ylim=(0, None))
+        first_yield.plot(years, plots.gaps(one["first_yield_pressure"] for one in history), "k.-")
+        first_yield.set(xlabel=_AGE, ylabel="First-yield pressure, MPa", ylim=(0, None))
+        plots.legend(made, stress)
+        return made
+
+    def moments(self) -> Figure:
+        made, three = plots.figure(3, height=3.0)
+        names = {"mean": "Mean, MPa", "cov": "CoV", "skewness": "Skewness"}
+        for axes, (key, name) in zip(three, names.items(), strict=True):
+            for i, colour in plots.shades(len(self.pressures)):
+                values = plots.gaps(row[key] for row in self.rows[:, i])
+                axes.plot(
+                    self.years, values, "o-", ms=4, color=colour, label=f"{self.pressures[i]:g}"
+                )
+            axes.set(xlabel=_AGE, ylabel=name)
+        plots.legend(made, three[0], _PRESSURE)
+        return made
+
+    def densities(self) -> Figure:
+        years, pressures = plots.some(len(self.years), 3), plots.some(len(self.pressures), 6)
+        made, grid = plots.figure(len(years), len(pressures), height=1.9)
+        cells = [(y, p) for p in pressures for y in years]
+        for axes, (y, p) in zip(grid, cells, strict=True):
+            histogram = self.saved.extras["histograms"][y * len(self.pressures) + p]
+            self._density(axes, self.rows[y, p], histogram)
+            axes.set_title(f"Year {self.years[y]:g}, {self.pressures[p]:g} MPa", fontsize=10)
+        made.supxlabel("Peak von Mises stress, MPa", fontsize=10)
+        made.supylabel("Density, 1/MPa", fontsize=10)
+        return made
+
+    def _density(self, axes: Any, row: Json, histogram: Json) -> None:
+        if not row["cov"]:
+            note = (
+                "no sample has a stress" if row["mean"] is None else f"all at {row['mean']:.1f} MPa"
+            )
+            axes.text(0.5, 0.5, note, ha="center", transform=axes.transAxes)
+            axes.set(xticks=[], yticks=[])
+            return
+        edges, counts = np.array(histogram["edges"]), np.array(histogram["counts"])
+        axes.stairs(counts / counts.sum() / np.diff(edges), edges, fill=True, color="0.8")
+        series = Laguerre(row["mean"], row["mean"] * row["cov"], row["skewness"])
+        x = np.linspace(min(edges[0], series.mean - 3 * series.sd), edges[-1] + series.sd, 300)
+        axes.plot(x, series.density(x), color="C0", ls="-" if series.sound() else ":")
+        if not series.sound():
+            axes.plot(x, series.gamma.density(x), color="C1")
+        material = self.saved.case.material
+        for strength, colour in (
+            (material.yield_strength, "0.35"),
+            (material.tensile_strength, "firebrick"),
+        ):
+            if x[0] < strength < x[-1]:
+                axes.axvline(strength, color=colour, ls="--", lw=1)

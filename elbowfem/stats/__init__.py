@@ -1,0 +1,1 @@
+"""Densities and intervals. Nothing here knows of pipes."""

@@ -1,0 +1,109 @@
+"""Runs tasks on joblib's workers, and outlives the death of any of them."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from concurrent.futures.process import BrokenProcessPool
+from typing import TypeVar
+
+import joblib
+
+from elbowfem.errors import InputError, SolverError
+
+Task = TypeVar("Task", bound=Hashable)
+Result = TypeVar("Result")
+
+MAX_JOBS = 512
+_TRIES_ALONE = 2
+_GIVE_UP_AFTER = 3  # Tasks in a row that kill their worker: then it is not the tasks.
+_log = logging.getLogger(__name__)
+
+
+def job_count(jobs: int | None) -> int:
+    """The number of workers; by default, one for each core that this process may use."""
+    if jobs is None or jobs == -1:
+        return joblib.cpu_count()
+    if not 1 <= jobs <= MAX_JOBS:
+        raise InputError([("jobs", f"{jobs} is out of range: give 1 to {MAX_JOBS}")])
+    return jobs
+
+
+def run_all(
+    work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int
+) -> Iterator[tuple[Task, Result | None]]:
+    """Each task with its result, as it finishes. None is for a task that kills its worker."""
+    waiting, deaths = iter(tasks), 0
+    running: dict[Task, None] = {}
+
+    def dispatched() -> Iterator[Task]:
+        for task in waiting:
+            running[task] = None
+            yield task
+
+    while True:
+        try:
+            for task, result in _run(work, dispatched(), jobs):
+                del running[task]
+                deaths = 0
+                yield task, result
+            return
+        except BrokenProcessPool:
+            _log.warning("A worker died. Starting new ones; nothing is lost.")
+        deaths += not running
+        # Any task that was out may be the cause, so each runs alone.
+        for task in list(running):
+            outcome = _run_alone(work, task, jobs)
+            deaths = deaths + 1 if outcome is None else 0
+            del running[task]
+            yield task, outcome
+        if deaths >= _GIVE_UP_AFTER:
+            raise SolverError(
+                "the workers keep dying, perhaps for lack of memory. What is finished is kept: "
+                "run the same command with fewer --jobs"
+            )
+
+
+def _run_alone(work: Callable[[Task], Result], task: Task, jobs: int) -> Result | None:
+    for _ in range(_TRIES_ALONE):
+        try:
+            [(_, result)] = _run(work, [task], jobs)
+            return result
+        except BrokenProcessPool:
+            continue
+    return None
+
+
+def _run(
+    work: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
+) -> Iterator[tuple[Task, Result]]:
+    config = joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker)
+    with config, warnings.catch_warnings():
+        # loky replaces a worker that has grown, and an interrupted run leaves tasks unread.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs")
+        warnings.filterwarnings("ignore", ".* tasks (have been|which were)")
+        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        yield from parallel(joblib.delayed(_labelled)(work, task) for task in tasks)
+
+
+def _labelled(work: Callable[[Task], Result], task: Task) -> tuple[Task, Result]:
+    return task, work(task)
+
+
+def _start_worker() -> None:
+    """Leave Ctrl-C to the parent, and do not outlive it, even if it is killed outright."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+    parent_id = parent.pid if parent else os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == parent_id:
+            time.sleep(0.5)
+        os._exit(1)
+
+    if os.name == "posix":  # Elsewhere an orphan keeps its parent's number, and times out.
+        threading.Thread(target=watch, daemon=True).start()

@@ -1,0 +1,79 @@
+"""Turns defect sizes into outcomes: from the store where it can, by solving where it must."""
+
+import logging
+from collections.abc import Callable, Iterable
+from dataclasses import asdict
+from functools import partial
+from typing import Any
+
+from elbowfem.model import Case
+from elbowfem.solvers.static import compile_kernels
+from elbowfem.studies.outcome import Outcome, Sizes, leaks, solve_sample, template
+from elbowfem.studies.pool import run_all
+from elbowfem.studies.store import Store
+
+Progress = Callable[[int, int], None]
+_DIED = "its worker died each time, perhaps for lack of memory; the next run tries it again"
+
+
+def determining_inputs(case: Case) -> dict[str, Any]:
+    """All that a sample's outcome depends on, besides its three sizes."""
+    tables = case.replace(defect=[template(case)]).model_dump(
+        mode="json",
+        exclude_defaults=True,  # A key that a later release adds then changes no fingerprint.
+        exclude={
+            "title": True,
+            "monte_carlo": True,
+            "growth": True,
+            "material": {"curve": {"source"}},
+        },
+    )
+    return {"analysis": "solve", **tables}
+
+
+class Runner:
+    """`solves` counts the finite-element solves of this run."""
+
+    def __init__(self, case: Case, store: Store, jobs: int, progress: Progress | None) -> None:
+        self.case, self.store, self.jobs, self.progress = case, store, jobs, progress
+        self.solves = self._planned = 0
+        self._lost: set[Sizes] = set()
+        if others := store.count_others():
+            logging.getLogger(__name__).info(
+                f"The folder holds {others:,} solves of other inputs. They are kept, but not used."
+            )
+
+    def complete(self, wanted: Iterable[Sizes]) -> None:
+        """Solve and store whichever of `wanted` have no outcome yet."""
+        missing = [sizes for sizes in dict.fromkeys(wanted) if self._find(sizes) is None]
+        if not missing:
+            return
+        if self.jobs > 1 and not self._planned:
+            compile_kernels()  # Here, once, so that the workers only load them.
+        self._planned += len(missing)
+        self._tell()
+        for sizes, outcome in run_all(partial(solve_sample, self.case), missing, self.jobs):
+            if outcome is None:
+                self._lost.add(sizes)
+            else:
+                self.store.put(sizes, asdict(outcome))
+            self.solves += 1
+            self._tell()
+
+    def outcome(self, sizes: Sizes) -> Outcome:
+        """The outcome of sizes that have been completed."""
+        found = self._find(sizes)
+        assert found is not None
+        return found
+
+    def _find(self, sizes: Sizes) -> Outcome | None:
+        if leaks(self.case, sizes):
+            return Outcome.without_stress(self.case, "leak")
+        if sizes in self._lost:
+            return Outcome.without_stress(self.case, "unsolved", _DIED)
+        stored = self.store.get(sizes)
+        return Outcome(**stored) if stored else None
+
+    def _tell(self) -> None:
+        if self.progress:
+            self.progress(self.solves, self._planned)
