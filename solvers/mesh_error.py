@@ -8,7 +8,6 @@ The yardstick is the density beyond "fine". Exits 1 if the default mesh errs by 
 import sys
 
 from cases import CAPPED, STRAIGHT, x42
-
 from elbowfem.geometry import build_mesh
 from elbowfem.solvers.static import solve_mesh
 

@@ -10,7 +10,7 @@ from elbowfem.geometry import hexahedron
 from elbowfem.geometry.box import Box
 from elbowfem.geometry.density import DENSITIES
 from elbowfem.geometry.layout import Layout
-from elbowfem.geometry.mesh import Mesh
+from elbowfem.geometry.mesh import MIRRORS, Mesh
 from elbowfem.geometry.plan import Plan, mesh_plan, reverse
 from elbowfem.geometry.wrap import Wrap
 from elbowfem.model import Case, Defect
@@ -53,7 +53,7 @@ def build_mesh(case: Case, density: str | None = None) -> Mesh:
     if box:
         floor = corroded[plan.pocket[column[corroded]]]
         node_sets |= _defect_sets(box, unrolled, np.unique(elements[floor][:, _TOP]))
-    for name, axis in (("mid_section", 1), ("bend_plane", 2)):
+    for name, axis in MIRRORS.items():
         nodes[node_sets[name], axis] = 0.0
 
     if wrap.defect.surface == "external":
@@ -65,9 +65,8 @@ def build_mesh(case: Case, density: str | None = None) -> Mesh:
         )
     face_sets = {"bore": bore, "end": _faces(elements, unrolled[:, 0] > wrap.end - _NEAR)}
     grid = _grid_coordinates(plan, box)[column]
-    return Mesh(
-        nodes, elements, node_sets, face_sets, wrap.end_axis, grid, _quality(nodes[elements])
-    )
+    ends, lines = {"end": wrap.end_axis}, used % len(plan.points)
+    return Mesh(nodes, elements, node_sets, face_sets, ends, lines, grid, _quality(nodes[elements]))
 
 
 _TOP = hexahedron.FACE_NODES[1]

@@ -5,21 +5,24 @@ from dataclasses import dataclass
 from elbowfem.arrays import Floats, Ints
 
 POINTS = ("floor_centre", "back_face", "side_fillet", "end_fillet", "corner_fillet")
+# The node set on each plane that a model may mirror in, and the axis normal to that plane.
+MIRRORS = {"mid_section": 1, "bend_plane": 2}
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """A quarter model of 20-node hexahedra, in mm. It mirrors in y = 0 and z = 0.
+    """20-node hexahedra, in mm.
 
-    `node_sets` has the cuts `mid_section` (y = 0) and `bend_plane` (z = 0), `end`, `anchor`
-    (one node, to hold a free pipe), `far_side`, the zone `component`, and with a defect the zone
-    `defect` and the five `POINTS`. `face_sets` has `bore` and `end`, as (k, 2) of element and face.
+    `node_sets` has those of `MIRRORS` that cut the model; each end; `anchor` (one node, to hold a
+    free pipe); `far_side`; the zone `component`; and with a defect, the zone `defect` and the five
+    `POINTS`. `face_sets` has `bore` and each end, as (k, 2) of element and face.
     """
 
     nodes: Floats  # (n, 3)
     elements: Ints  # (m, 20)
     node_sets: dict[str, Ints]
     face_sets: dict[str, Ints]
-    end_axis: Floats  # (3,), out of the end face.
+    ends: dict[str, Floats]  # The name of each end's sets, and the direction (3,) out of it.
+    lines: Ints  # (n,), equal for the nodes of one mesh line through the wall.
     grid_coordinates: Floats  # (m, k), whose level sets run along the mesh lines.
     min_jacobian_ratio: float  # The least, over elements, of smallest over largest Jacobian.

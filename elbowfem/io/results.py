@@ -2,7 +2,7 @@
 
 import csv
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -39,14 +39,10 @@ def save(result: "Solution | Study", folder: PathLike) -> Path:
     """Write the result's files into `folder`, in place of any earlier result's."""
     with locked(folder) as path:
         _clear(path)
-        if hasattr(result, "fields"):
-            kind, (files, extras) = "solve", _save_solution(result, path)  # type: ignore[arg-type]
-        else:
-            kind, files, extras = "study", ["samples.csv"], {"histograms": result.histograms()}
-            _write_csv(path / "samples.csv", result.samples())
+        files, extras = _WRITERS[result.kind](result, path)
         document = {
             "format": FORMAT,
-            "kind": kind,
+            "kind": result.kind,
             "version": __version__,
             "files": files,
             "case": result.case.model_dump(mode="json", exclude_none=True),
@@ -123,6 +119,18 @@ def _save_solution(solution: "Solution", folder: Path) -> tuple[list[str], dict[
         rows.append(row)
     _write_csv(folder / "levels.csv", rows)
     return ["mesh.vtu", "levels.csv", *levels], {"level_files": levels}
+
+
+def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]]:
+    _write_csv(folder / "samples.csv", study.samples())
+    return ["samples.csv"], {"histograms": study.histograms()}
+
+
+# By kind of result: writes its files, and returns their names and what only the report needs.
+_WRITERS: dict[str, Callable[[Any, Path], tuple[list[str], dict[str, Any]]]] = {
+    "solve": _save_solution,
+    "study": _save_study,
+}
 
 
 def _write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:

@@ -35,7 +35,7 @@ def cap_stress(mesh: Mesh) -> float:
     a free pipe balance exactly and the anchor carries nothing.
     """
     end = mesh.face_sets["end"]
-    return _bore_area(mesh) / -float(face_load(mesh, end).sum(axis=0) @ mesh.end_axis)
+    return _bore_area(mesh) / -float(face_load(mesh, end).sum(axis=0) @ mesh.ends["end"])
 
 
 def _bore_area(mesh: Mesh) -> float:
@@ -43,7 +43,7 @@ def _bore_area(mesh: Mesh) -> float:
     bore = mesh.face_sets["bore"]
     faces = mesh.elements[bore[:, :1], hexahedron.FACE_NODES[bore[:, 1]]]
     rim = mesh.nodes[np.intersect1d(faces, mesh.node_sets["end"])]
-    across = rim @ np.cross(mesh.end_axis, _AXES[2])
+    across = rim @ np.cross(mesh.ends["end"], _AXES[2])
     order = np.argsort(across)
     x, z = across[order], rim[order, 2]
     (x0, x1, x2), (z0, z1, z2) = ((c[:-2:2], c[1::2], c[2::2]) for c in (x, z))
@@ -66,8 +66,8 @@ def restraints(mesh: Mesh, ends: str) -> list[tuple[str, Floats]]:
     if ends == "fixed":
         return held + [("end", axis) for axis in _AXES]
     if ends == "restrained":
-        held.append(("end", mesh.end_axis))
-    if ends != "restrained" or mesh.end_axis[0] == 0:
+        held.append(("end", mesh.ends["end"]))
+    if ends != "restrained" or mesh.ends["end"][0] == 0:
         held.append(("anchor", _AXES[0]))  # Nothing else stops a slide towards the extrados.
     return held
 

@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from elbowfem.arrays import Floats
 from elbowfem.geometry.mesh import Mesh
@@ -57,6 +57,8 @@ class Solution:
     `elastic_stress` is the elastic von Mises stress per MPa of pressure, by zone and point.
     `fields[i]` belongs to `levels[i]`; the list stops at the first level with no solution.
     """
+
+    kind: ClassVar[str] = "solve"
 
     case: Case
     dofs: int

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
 from itertools import chain
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -36,6 +36,8 @@ class Samples:
 @dataclass(frozen=True, eq=False)
 class Study:
     """`results` has a row for each year and pressure; `fe_solves` counts this run's solves."""
+
+    kind: ClassVar[str] = "study"
 
     case: Case
     fe_solves: int
