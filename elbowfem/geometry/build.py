@@ -1,101 +1,67 @@
-"""From a case to its mesh: layers are raised on gmsh's plan, and wrapped onto the pipe."""
+"""From a case to its mesh: a layout, gmsh's plans of it, layers on them, and the wrap."""
 
-import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from elbowfem.arrays import Flags, Floats, Ints
 from elbowfem.errors import InputError, MeshError
-from elbowfem.geometry import hexahedron
-from elbowfem.geometry.box import Box
+from elbowfem.geometry import hexahedron, layers
 from elbowfem.geometry.density import DENSITIES
-from elbowfem.geometry.layout import Layout
+from elbowfem.geometry.grid import TURN
+from elbowfem.geometry.layout import Layout, symmetry
 from elbowfem.geometry.mesh import MIRRORS, Mesh
-from elbowfem.geometry.plan import Plan, mesh_plan, reverse
-from elbowfem.geometry.wrap import Wrap
-from elbowfem.model import Case, Defect
+from elbowfem.geometry.plan import mesh_plans
+from elbowfem.geometry.relief import Relief
+from elbowfem.geometry.sets import node_sets
+from elbowfem.geometry.wrap import end_axis, to_space
+from elbowfem.model import Case
 
-MAX_ELEMENTS = 40_000
-_NEAR = 1e-6  # mm; a node this close to a plane is on it.
+MAX_ELEMENTS = 60_000
+_STEEP = 0.6  # Depth over half the width, past which an ellipsoid's rim needs more than the grid.
 
 
-def build_mesh(case: Case, density: str | None = None) -> Mesh:
-    """Mesh the case's quarter model, at its own density unless another is named."""
-    pipe, sizes = case.pipe, DENSITIES[density or case.mesh.density]
-    defect = case.defect[0] if case.defect else None
-    if defect and not defect.sized:
+def build_mesh(case: Case, density: str | None = None, whole: bool = False) -> Mesh:
+    """The smallest model that the case's symmetry allows, or the `whole` pipe."""
+    pipe = case.pipe
+    if not all(defect.sized for defect in case.defect):
         raise InputError([("defect", "needs its length, width and depth, except in a study")])
-    wrap = Wrap(pipe, defect or Defect())
-    box = Box(defect, pipe.wall, sizes) if defect else None
-    layout = Layout(wrap, box, sizes)
+    mirrored = (False, False) if whole else symmetry(case)
+    layout = Layout(case, DENSITIES[density or case.mesh.density], mirrored)
+    joined = _pieces(layout)
 
-    # One quadratic layer follows Lame's stresses only while the wall is thin.
-    body = max(sizes.body_layers, math.ceil(pipe.wall / pipe.inner_radius / (0.11 * sizes.scale)))
-    skin = len(box.skin_levels) - 1 if box else 0
-    count = sum(block.count * (body + skin * block.pocket) for block in layout.blocks)
-    if count > MAX_ELEMENTS:
-        message = f"would need {count:,} elements, past the limit of {MAX_ELEMENTS:,}"
-        cure = "use a lower density, shorter legs or a blunter fillet"
-        raise InputError([("mesh.density", f"{message}: {cure}")])
-
-    plan = mesh_plan(layout.blocks)
-    levels = _levels(plan, box, pipe.wall, body, layout.margin)
-    quads = reverse(plan.quads) if wrap.mirrored else plan.quads
-    heights = body + skin * plan.pocket
-    column = np.repeat(np.arange(len(quads)), heights)
-    layer = np.arange(count) - (np.cumsum(heights) - heights)[column]
-    used, elements = _stack(quads[column], layer, len(plan.points))
-    unrolled = levels.reshape(-1, 3)[used]
-    nodes = wrap(unrolled)
-
-    corroded = np.flatnonzero(layer == heights[column] - 1)
-    node_sets = _pipe_sets(wrap, unrolled)
-    if box:
-        floor = corroded[plan.pocket[column[corroded]]]
-        node_sets |= _defect_sets(box, unrolled, np.unique(elements[floor][:, _TOP]))
+    nodes, elements = to_space(pipe, joined.unrolled), joined.elements
+    sets = node_sets(layout, joined)
     for name, axis in MIRRORS.items():
-        nodes[node_sets[name], axis] = 0.0
-
-    if wrap.defect.surface == "external":
-        bore = _faces(elements, unrolled[:, 2] > pipe.wall - _NEAR)
-    else:  # The skin's edge lies in the bore, too.
-        edge = _faces(elements, unrolled[:, 2] < _NEAR)
-        bore = np.concatenate(
-            [edge[edge[:, 1] != 1], np.column_stack([corroded, corroded * 0 + 1])]
-        )
-    face_sets = {"bore": bore, "end": _faces(elements, unrolled[:, 0] > wrap.end - _NEAR)}
-    grid = _grid_coordinates(plan, box)[column]
-    ends, lines = {"end": wrap.end_axis}, used % len(plan.points)
-    return Mesh(nodes, elements, node_sets, face_sets, ends, lines, grid, _quality(nodes[elements]))
-
-
-_TOP = hexahedron.FACE_NODES[1]
-
-
-def _levels(plan: Plan, box: Box | None, wall: float, body: int, fade: float) -> Floats:
-    """u, v, depth (levels, n, 3) over each plan point, two levels a layer, from the back face."""
-    back = np.column_stack([plan.points, np.full(len(plan.points), wall)])
-    shares = np.linspace(0, 1, 2 * body + 1)[:, None, None]
-    if box is None:
-        return back * (1 - shares * [0, 0, 1])
-    top = box.surface_beyond(plan.points, fade)
-    under = np.unique(plan.quads[plan.pocket])
-    top[under] = box.layer(plan.points[under], box.skin)
-    surface = top.copy()
-    surface[under] = box.layer(plan.points[under], 0.0)
-    edges = 1 - box.skin_levels[::-1] / box.skin
-    skin_shares = np.interp(np.arange(1, 2 * len(edges) - 1) / 2, np.arange(len(edges)), edges)
-    return np.concatenate(
-        [back + shares * (top - back), top + skin_shares[:, None, None] * (surface - top)]
+        nodes[sets.get(name, []), axis] = 0.0
+    ends = {
+        name: end_axis(pipe, side) for name, side in (("end", 1), ("start", -1)) if name in sets
+    }
+    faces = {"bore": _faces(elements, joined.inner)}
+    faces |= {name: _faces(elements, np.isin(np.arange(len(nodes)), sets[name])) for name in ends}
+    grid = _grid_coordinates(layout, joined.centres)
+    warnings = tuple(_warnings(layout))
+    return Mesh(
+        nodes, elements, sets, faces, ends, joined.line, grid, _quality(nodes[elements]), warnings
     )
 
 
-def _stack(quads: Ints, layer: Ints, points: int) -> tuple[Ints, Ints]:
-    """Hexahedra (m, 20) on quads (m, 8), and the index of each of their nodes among the levels."""
-    base = quads[:, [0, 1, 2, 3, 0, 1, 2, 3, 4, 5, 6, 7, 4, 5, 6, 7, 0, 1, 2, 3]]
-    level = 2 * layer[:, None] + (2 * hexahedron.NODES[:, 2]).astype(int)
-    used, elements = np.unique(level * points + base, return_inverse=True)
-    return used, elements.reshape(-1, 20)
+def _pieces(layout: Layout) -> layers.Piece:
+    far = layout.grid.blocks([rings.hole for rings in layout.rings])
+    parts = [(rings, quadrant) for rings in layout.rings for quadrant in rings.quadrants()]
+    body = len(layout.shares) - 1
+    count = body * sum(block.count for block in far) + sum(
+        block.count * (body + block.pocket * (len(rings.box.skin_levels) - 1))
+        for rings, quadrant in parts
+        for block in quadrant.blocks
+    )
+    if count > MAX_ELEMENTS:
+        message = f"would need {count:,} elements, past the limit of {MAX_ELEMENTS:,}"
+        cure = "use a lower density, fewer defects, shorter legs or a blunter fillet"
+        raise InputError([("mesh.density", f"{message}: {cure}")])
+    far_plan, *plans = mesh_plans([far, *(quadrant.blocks for _, quadrant in parts)])
+    pieces = [layers.quadrant(layout, *part, plan) for part, plan in zip(parts, plans, strict=True)]
+    return layers.join(layout.grid.pipe, [*pieces, layers.far_field(layout, far_plan)])
 
 
 def _faces(elements: Ints, chosen: Flags) -> Ints:
@@ -103,45 +69,42 @@ def _faces(elements: Ints, chosen: Flags) -> Ints:
     return np.argwhere(chosen[elements][:, hexahedron.FACE_NODES].all(axis=2))
 
 
-def _pipe_sets(wrap: Wrap, unrolled: Floats) -> dict[str, Ints]:
-    u, v, _ = unrolled.T
-    opposite = v > wrap.far_side - _NEAR
-    far_side = np.flatnonzero((u < _NEAR) & opposite)
-    return {
-        "mid_section": np.flatnonzero(u < _NEAR),
-        "bend_plane": np.flatnonzero((v < _NEAR) | opposite),
-        "end": np.flatnonzero(u > wrap.end - _NEAR),
-        "far_side": far_side,
-        "anchor": far_side[:1],
-        "component": np.flatnonzero(u < wrap.clear_end + _NEAR),
-    }
+def _grid_coordinates(layout: Layout, centres: Floats) -> Floats:
+    """s and angle; and for the nearest box, how far out from its outline, and how far along it."""
+    s, angle = centres.T
+    columns = [s, angle % TURN]
+    if not layout.grid.mirrored[1]:  # A ring must be cut twice, and these give the second cut.
+        columns += [np.cos(angle), np.sin(angle)]
+    around = []
+    for rings in layout.rings:
+        box, plan = rings.box, abs(rings.chart.plan(centres))
+        if not rings.banded:
+            offset, direction = box.offset(plan)
+            inside = np.minimum(plan - box.corner_centre, 0)
+            around.append([offset, inside @ [1, -1] + box.corner * np.arctan2(*direction.T)])
+    if around:
+        values = np.array(around)
+        columns += list(values[values[:, 0].argmin(axis=0), :, np.arange(len(s))].T)
+    return np.column_stack(columns).round(6)
 
 
-def _defect_sets(box: Box, unrolled: Floats, surface: Ints) -> dict[str, Ints]:
-    """The defect zone and the five points. A point on the fillet is the fillet's whole arc."""
-    u, v, depth = unrolled.T
-    offset, direction = box.offset(unrolled[:, :2])
-    centre = (u < _NEAR) & (v < _NEAR)
-    fillet = surface[offset[surface] > -box.fillet - _NEAR]
-    return {
-        "defect": np.flatnonzero(offset < 2 * box.wall + _NEAR),
-        "floor_centre": surface[centre[surface]],
-        "back_face": np.flatnonzero(centre & (depth > box.wall - _NEAR)),
-        "side_fillet": fillet[u[fillet] < _NEAR],
-        "end_fillet": fillet[v[fillet] < _NEAR],
-        "corner_fillet": fillet[abs(direction[fillet] @ [1, -1]) < 1e-3],
-    }
-
-
-def _grid_coordinates(plan: Plan, box: Box | None) -> Floats:
-    """For each quad: u and v, and how far out from the outline and along it the quad lies."""
-    centres = plan.points[plan.quads[:, 4:]].mean(axis=1)
-    if box is None:
-        return centres.round(6)
-    offset, direction = box.offset(centres)
-    inside = np.minimum(centres - box.corner_centre, 0)
-    along = inside[:, 0] - inside[:, 1] + box.corner * np.arctan2(*direction.T)
-    return np.column_stack([centres, offset, along]).round(6)
+def _warnings(layout: Layout) -> Iterator[str]:
+    for number, patch in enumerate(layout.patches, start=1):
+        if not isinstance(patch, Relief):
+            continue
+        name, shape = (
+            f"Defect {number}" if len(layout.patches) > 1 else "The defect",
+            patch.defect.shape,
+        )
+        if patch.defect.scan:
+            yield from patch.defect.scan.notes
+        elif shape != "ellipsoid":
+            yield (
+                f"{name} is too near another for its fillet to be meshed exactly. Its floor "
+                "stresses and the burst pressure hold; its peak stress and first yield are rough."
+            )
+        elif patch.greatest > _STEEP * patch.half.min():
+            yield f"{name} has steep sides, which the mesh follows roughly: check its peak with --check-mesh."
 
 
 def _quality(coordinates: Floats) -> float:

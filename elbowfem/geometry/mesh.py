@@ -13,9 +13,10 @@ MIRRORS = {"mid_section": 1, "bend_plane": 2}
 class Mesh:
     """20-node hexahedra, in mm.
 
-    `node_sets` has those of `MIRRORS` that cut the model; each end; `anchor` (one node, to hold a
-    free pipe); `far_side`; the zone `component`; and with a defect, the zone `defect` and the five
-    `POINTS`. `face_sets` has `bore` and each end, as (k, 2) of element and face.
+    `node_sets` has those of `MIRRORS` that cut the model; each end; three single nodes,
+    `anchor_1` on, that can hold a free pipe; `far_side`; the zones `component`, `defect_1` on, and
+    their union `defect`; and those of the first defect's `POINTS` that its shape has.
+    `face_sets` has `bore` and each end, as (k, 2) of element and face.
     """
 
     nodes: Floats  # (n, 3)
@@ -26,3 +27,4 @@ class Mesh:
     lines: Ints  # (n,), equal for the nodes of one mesh line through the wall.
     grid_coordinates: Floats  # (m, k), whose level sets run along the mesh lines.
     min_jacobian_ratio: float  # The least, over elements, of smallest over largest Jacobian.
+    warnings: tuple[str, ...] = ()  # Where the mesh is not quite the defect that was asked for.

@@ -1,19 +1,19 @@
-"""gmsh's part: the blocks become one conforming mesh of second-order quadrilaterals."""
+"""gmsh's part: blocks in the unrolled wall become meshes of second-order quadrilaterals."""
 
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
 from elbowfem.arrays import Flags, Floats, Ints
 from elbowfem.errors import MeshError
-from elbowfem.geometry.layout import Block, Line
 
 _QUAD8 = 16  # gmsh's element type: four corners, then four mid-sides.
+REVERSED = [0, 3, 2, 1, 7, 6, 5, 4]  # The same quadrilateral, gone round the other way.
 _OPTIONS = {
     "General.Terminal": 0,
     "General.NumThreads": 1,
@@ -31,8 +31,39 @@ _LOCK = threading.Lock()
 
 
 @dataclass(frozen=True)
+class Line:
+    """Element corners (n, 2). The elements in `arcs` curve about `centre`."""
+
+    points: Floats
+    arcs: range = range(0)
+    centre: tuple[float, ...] = (0.0, 0.0)
+
+
+@dataclass(frozen=True)
+class Block:
+    """The quadrilaterals between two lines; `across` spaces them, as fractions from 0 to 1."""
+
+    first: Line
+    second: Line
+    across: Floats
+    pocket: bool = False
+
+    @property
+    def count(self) -> int:
+        return (len(self.first.points) - 1) * (len(self.across) - 1)
+
+
+def row(u: Floats, v: float) -> Floats:
+    return np.column_stack([u, np.full_like(u, v)])
+
+
+def rectangle(u: Floats, v: Floats, pocket: bool = False) -> Block:
+    return Block(Line(row(u, v[0])), Line(row(u, v[-1])), (v - v[0]) / (v[-1] - v[0]), pocket)
+
+
+@dataclass(frozen=True)
 class Plan:
-    """`points` (n, 2) in u, v; `quads` (m, 8), anticlockwise; `pocket` (m,) under the defect."""
+    """`points` (n, 2); `quads` (m, 8), anticlockwise; `pocket` (m,) under the defect."""
 
     points: Floats
     quads: Ints
@@ -75,18 +106,18 @@ class _Sketch:
 
     def __init__(self, geo: Any) -> None:
         self.geo = geo
-        self.points: list[complex] = []
+        self.points: dict[tuple[int, ...], int] = {}
         self.curves: dict[tuple[int, int], int] = {}
 
     def tags(self, points: Floats) -> list[int]:
-        wanted = points[:, 0] + 1j * points[:, 1]
-        known = np.array([np.inf, *self.points])
-        distance = abs(wanted[:, None] - known)
-        tags = distance.argmin(axis=1)
-        for i in np.flatnonzero(distance.min(axis=1) > 1e-8):
-            self.points.append(wanted[i])
-            tags[i] = self.geo.addPoint(*points[i], 0, tag=len(self.points))
-        return tags.tolist()
+        tags = []
+        for u, v in points.tolist():
+            # Round-off can put one point in either of two cells, so it is filed under both.
+            keys = list(product(*({round(x * 1e7 - 0.1), round(x * 1e7 + 0.1)} for x in (u, v))))
+            tag = next((self.points[key] for key in keys if key in self.points), None)
+            tags.append(tag or self.geo.addPoint(u, v, 0))
+            self.points.update(dict.fromkeys(keys, tags[-1]))
+        return tags
 
     def side(self, line: Line) -> tuple[list[int], int, int]:
         """The line's curves, one an element, and its first and last point."""
@@ -116,29 +147,31 @@ class _Sketch:
         return surface
 
 
-def mesh_plan(blocks: list[Block]) -> Plan:
-    """Mesh the unrolled back face."""
+def mesh_plans(groups: list[list[Block]]) -> list[Plan]:
+    """A conforming plan of each group of blocks. Each group has coordinates of its own."""
     with _model() as model:
-        sketch = _Sketch(model.geo)
-        surfaces = [sketch.surface(block) for block in blocks]
+        sketches = [_Sketch(model.geo) for _ in groups]
+        surfaces = [
+            list(map(sketch.surface, group)) for sketch, group in zip(sketches, groups, strict=True)
+        ]
         model.geo.synchronize()
         model.mesh.generate(2)
         tags, coordinates, _ = model.mesh.getNodes(returnParametricCoord=False)
-        cells = [model.mesh.getElementsByType(_QUAD8, surface)[1] for surface in surfaces]
-    if [len(nodes) for nodes in cells] != [8 * block.count for block in blocks]:
-        raise MeshError("gmsh did not fill every block with quadrilaterals: try another density")
-
+        cells = [
+            [model.mesh.getElementsByType(_QUAD8, one)[1] for one in group] for group in surfaces
+        ]
     by_tag = np.zeros((int(tags.max()) + 1, 2))
     by_tag[tags] = coordinates.reshape(-1, 3)[:, :2]
+    return [_plan(*pair, by_tag) for pair in zip(groups, cells, strict=True)]
+
+
+def _plan(blocks: list[Block], cells: list[Ints], by_tag: Floats) -> Plan:
+    if [len(nodes) for nodes in cells] != [8 * block.count for block in blocks]:
+        raise MeshError("gmsh did not fill every block with quadrilaterals: try another density")
     used, quads = np.unique(np.concatenate(cells), return_inverse=True)
     points, quads = by_tag[used], quads.reshape(-1, 8)
     a, b = (points[quads[:, i + 2]] - points[quads[:, i]] for i in (0, 1))
     clockwise = a[:, 0] * b[:, 1] < a[:, 1] * b[:, 0]
-    quads[clockwise] = reverse(quads[clockwise])
+    quads[clockwise] = quads[clockwise][:, REVERSED]
     pocket = np.repeat([block.pocket for block in blocks], [block.count for block in blocks])
     return Plan(points, quads, pocket)
-
-
-def reverse(quads: Ints) -> Ints:
-    """The same quadrilaterals (m, 8), gone round the other way."""
-    return quads[:, [0, 3, 2, 1, 7, 6, 5, 4]]

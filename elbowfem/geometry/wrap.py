@@ -1,23 +1,50 @@
-"""The exact map from the unrolled wall onto the torus and its leg.
+"""The exact maps from the unrolled wall onto the torus and its legs.
 
-Unrolled, `u` runs along the pipe from the middle of the bend, on the line through the defect's
-centre; `v` runs round it from that line, on the corroded surface; `depth` goes radially into the
-wall from that surface. In space, the origin is the centreline's middle, x points to the
-extrados, y along the pipe, and z out of the plane of the bend.
+The pipe's own coordinates are `s`, along the centreline from the middle of the bend; `angle`, in
+radians from the extrados towards +z; and `depth`, from the outer surface. In space, the origin is
+the centreline's middle, x points to the extrados, y along the pipe, and z out of the bend's plane.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elbowfem.arrays import Floats
 from elbowfem.model import Defect, Pipe
 
 
+def end_axis(pipe: Pipe, side: int) -> Floats:
+    """The direction out of the end at positive (1) or negative (-1) `s`."""
+    return np.array([-math.sin(pipe.half_turn), side * math.cos(pipe.half_turn), 0.0])
+
+
+def to_space(pipe: Pipe, unrolled: Floats) -> Floats:
+    """(n, 3) of s, angle, depth to (n, 3) of x, y, z."""
+    s, angle, depth = unrolled.T
+    radius, bend_radius = pipe.outer_radius - depth, pipe.bend_radius or 0.0
+    outward = radius * np.cos(angle)
+    in_bend = np.minimum(abs(s), pipe.half_bend_length())
+    turn = in_bend / (bend_radius or 1.0)
+    points = np.column_stack(
+        [
+            outward * np.cos(turn) - 2 * bend_radius * np.sin(turn / 2) ** 2,
+            (bend_radius + outward) * np.sin(turn),
+            radius * np.sin(angle),
+        ]
+    ) + np.outer(abs(s) - in_bend, end_axis(pipe, 1))
+    points[:, 1] *= np.sign(s)
+    return points
+
+
 @dataclass(frozen=True)
-class Wrap:
-    """Only the defect's surface and angle matter here; an intact pipe takes the default's."""
+class Chart:
+    """A defect's own coordinates, in mm from its centre.
+
+    Axis 0 is `u`, along the line through that centre. Axis 1 is `v`, round the corroded surface.
+    Depth is from the corroded surface.
+    """
 
     pipe: Pipe
     defect: Defect
@@ -27,48 +54,48 @@ class Wrap:
         return self.defect.surface_radius(self.pipe)
 
     @property
-    def junction(self) -> float:
-        """The `u` at which the bend meets the leg; 0 in a straight pipe."""
-        return self.pipe.half_bend_length(self.defect.outward(self.pipe))
+    def internal(self) -> bool:
+        return self.defect.surface == "internal"
 
     @property
-    def clear_end(self) -> float:
-        """The `u` at which the end zone starts."""
-        return self.pipe.clear_length(self.defect.outward(self.pipe))
+    def _junctions(self) -> tuple[float, float]:
+        """How far the legs start from the middle: on the centreline, and on the defect's line."""
+        outward = self.defect.outward(self.pipe)
+        return self.pipe.half_bend_length(), self.pipe.half_bend_length(outward)
 
-    @property
-    def end(self) -> float:
-        return self.junction + self.pipe.leg
+    def to_pipe(self, x: ArrayLike, axis: int) -> Floats:
+        """u to s, or v to angle."""
+        if axis == 1:
+            return math.radians(self.defect.angle) + np.asarray(x) / self.radius
+        return _stretch(np.asarray(x) + self.defect.offset, *self._junctions[::-1])
 
-    @property
-    def far_side(self) -> float:
-        """The `v` opposite the defect."""
-        return math.pi * self.radius
+    def from_pipe(self, x: ArrayLike, axis: int) -> Floats:
+        """s to u, or angle to v. Angles are not wrapped."""
+        if axis == 1:
+            return (np.asarray(x) - math.radians(self.defect.angle)) * self.radius
+        return _stretch(np.asarray(x), *self._junctions) - self.defect.offset
 
-    @property
-    def end_axis(self) -> Floats:
-        """The direction of the leg, out of its end."""
-        turn = self.pipe.half_turn
-        return np.array([-math.sin(turn), math.cos(turn), 0.0])
+    def scale(self, x: Floats, axis: int) -> Floats:
+        """How much u or v there is in a unit of s or angle, at each `x` of the chart."""
+        if axis == 1:
+            return np.full_like(x, self.radius)
+        centreline, own = self._junctions
+        return np.where(abs(x + self.defect.offset) < own, own / (centreline or 1.0), 1.0)
 
-    @property
-    def mirrored(self) -> bool:
-        """Whether (u, v, height above the uncorroded face) becomes left-handed in space."""
-        return (self.defect.surface == "external") == (self.defect.angle == 180)
+    def plan(self, unrolled: Floats) -> Floats:
+        """u, v (n, 2) of points (n, 2 or more) on the pipe, going round the short way."""
+        half = math.pi * self.radius
+        v = (self.from_pipe(unrolled[:, 1], 1) + half) % (2 * half) - half
+        return np.column_stack([self.from_pipe(unrolled[:, 0], 0), v])
 
-    def __call__(self, unrolled: Floats) -> Floats:
-        """(n, 3) of u, v, depth to (n, 3) of x, y, z."""
-        u, v, depth = unrolled.T
-        radius = self.radius + (-depth if self.defect.surface == "external" else depth)
-        outward = radius * np.cos(v / self.radius) * math.cos(math.radians(self.defect.angle))
-        in_bend = np.minimum(u, self.junction)
-        turn = in_bend * (self.pipe.half_turn / self.junction if self.junction else 0.0)
-        bend_radius = self.pipe.bend_radius or 0.0
-        section = np.column_stack(
-            [
-                outward * np.cos(turn) - 2 * bend_radius * np.sin(turn / 2) ** 2,
-                (bend_radius + outward) * np.sin(turn),
-                radius * np.sin(v / self.radius),
-            ]
-        )
-        return section + np.outer(u - in_bend, self.end_axis)
+    def unrolled(self, points: Floats) -> Floats:
+        """(n, 3) of u, v, depth to s, angle, depth."""
+        u, v, depth = points.T
+        depth = self.pipe.wall - depth if self.internal else depth
+        return np.column_stack([self.to_pipe(u, 0), self.to_pipe(v, 1), depth])
+
+
+def _stretch(x: Floats, junction: float, new_junction: float) -> Floats:
+    """From one line along the pipe to another: the bend is scaled, and the legs are shifted."""
+    in_bend = np.clip(x, -junction, junction)
+    return x - in_bend + in_bend * (new_junction / junction if junction else 0.0)

@@ -1,9 +1,11 @@
 """Frozen, validated inputs. Nothing here does numerics."""
 
-from elbowfem.model.case import Case, Load, MeshOptions
+from elbowfem.model.case import Case, MeshOptions
 from elbowfem.model.defect import Defect
+from elbowfem.model.load import Load
 from elbowfem.model.material import Curve, Material
 from elbowfem.model.pipe import Pipe
+from elbowfem.model.scan import Scan
 from elbowfem.model.study import Growth, MonteCarlo, Rate
 
 __all__ = [
@@ -17,4 +19,5 @@ __all__ = [
     "MonteCarlo",
     "Pipe",
     "Rate",
+    "Scan",
 ]

@@ -1,41 +1,21 @@
 """A whole case: everything that one input file says."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
-from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal
 
 from pydantic import Field
 
 from elbowfem.errors import InputError
-from elbowfem.model.defect import SIZES, Defect
+from elbowfem.model.defect import Defect
+from elbowfem.model.load import Load
 from elbowfem.model.material import Material
 from elbowfem.model.pipe import Pipe
-from elbowfem.model.quantities import Pressure, convert, listed
+from elbowfem.model.quantities import convert
 from elbowfem.model.study import Growth, MonteCarlo
 from elbowfem.model.table import Problems, Rule, Table
 
-MAX_LEVELS = 200
-
-
-class Load(Table):
-    """The internal pressures (MPa) at which one rising ramp is reported."""
-
-    unsupported: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("temperature_change", "axial_force", "bending_moment"),
-        "is not supported: this release applies internal pressure alone, so remove it",
-    )
-
-    pressures: Annotated[tuple[Pressure, ...], listed(MAX_LEVELS)] = Field(
-        description="list them in MPa, such as [6, 12.8]"
-    )
-
-    def _rules(self) -> Iterable[Rule]:
-        return (self._check_order,)
-
-    def _check_order(self) -> Problems:
-        if any(after <= before for before, after in pairwise(self.pressures)):
-            yield "pressures", "they form one ramp: list them in rising order, each once"
+MAX_DEFECTS = 50
 
 
 class MeshOptions(Table):
@@ -63,9 +43,14 @@ class Case(Table):
     @property
     def pressures(self) -> tuple[float, ...]:
         """The pressures, for an analysis that cannot do without them."""
-        if self.load is None:
+        if self.load is None or self.load.pressures is None:
             raise InputError([("load.pressures", "is missing; add it under [load], in MPa")])
         return self.load.pressures
+
+    @property
+    def thermal_strain(self) -> float:
+        """What the temperature change would stretch a free pipe by."""
+        return self.load.temperature_change * self.material.thermal_expansion if self.load else 0.0
 
     @classmethod
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -78,22 +63,39 @@ class Case(Table):
 
     def _rules(self) -> Iterable[Rule]:
         defects = getattr(self, "defect", ())
-        if len(defects) > 1:
-            return (self._refuse_several,)
-        checks = (self._check_sizes, self._check_fit)
-        return [partial(check, defect) for defect in defects for check in checks]
+        yield from (self._check_count, self._check_loads)
+        for number, defect in enumerate(defects, start=1):
+            key = f"defect[{number}]." if len(defects) > 1 else "defect."
+            for check in (self._check_sizes, self._check_depth, self._check_extent):
+                yield partial(_under, key, check, defect)
 
-    def _refuse_several(self) -> Problems:
-        yield "defect", f"{len(self.defect)} are not supported: this release meshes one at most"
+    def _check_count(self) -> Problems:
+        if len(self.defect) > MAX_DEFECTS:
+            yield "defect", f"{len(self.defect)} are past the limit of {MAX_DEFECTS}: use a scan"
+        shapes = [defect.shape for defect in self.defect]
+        if self.growth and shapes not in ([], ["box"], ["ellipsoid"]):
+            yield "defect", "a study grows one box or one ellipsoid: keep one, or remove [growth]"
+
+    def _check_loads(self) -> Problems:
+        if self.load:
+            yield from _under("load.", self.load.check_ends, self.pipe)
 
     def _check_sizes(self, defect: Defect) -> Problems:
-        for name in SIZES:
-            if self.growth is None and getattr(defect, name, 0) is None:
-                yield f"defect.{name}", "is missing; give it in mm"
+        for name in defect.missing if self.growth is None else ():
+            if name == "scan":
+                yield "file", "is missing; name the table of the scan's readings"
+            else:
+                yield name, "is missing; give it in mm"
 
-    def _check_fit(self, defect: Defect) -> Problems:
-        for key, message in defect.misfits(self.pipe):
-            yield f"defect.{key}", message
+    def _check_depth(self, defect: Defect) -> Problems:
+        return defect.check_depth(self.pipe)
+
+    def _check_extent(self, defect: Defect) -> Problems:
+        return defect.check_extent(self.pipe)
+
+
+def _under(prefix: str, check: Callable[[Any], Problems], subject: Any) -> Problems:
+    return ((prefix + key, message) for key, message in check(subject))
 
 
 def _depth_in_mm(defect: Any, pipe: Any) -> Any:

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator
 
 from elbowfem.model.pipe import Pipe
 from elbowfem.model.quantities import Size, convert, within
+from elbowfem.model.scan import Scan
 from elbowfem.model.table import Problems, Rule, Table
 
 SIZES = ("length", "width", "depth")
@@ -15,59 +16,73 @@ DEPTH_OVER_WALL = (0.001, 0.95)
 MIN_SPAN_OVER_WALL = 0.01
 MIN_FILLET_OVER_WALL = 0.001
 MIN_CORNER_OVER_FILLET = 1.1
-_ANGLES = {"extrados": 0.0, "crown": 90.0, "intrados": 180.0}
+MARGIN_WALLS = 3  # Of sound pipe, which the mesh needs beyond each edge.
+ANGLES = {"extrados": 0.0, "crown": 90.0, "intrados": 180.0}
+# The keys that each shape needs, and those that it may have besides.
+_KEYS = {
+    "box": (SIZES, ("fillet_radius", "corner_radius")),
+    "ellipsoid": (SIZES, ()),
+    "band": (("length", "depth"), ("fillet_radius",)),
+    "scan": (("scan",), ()),
+}
 
 
 def _angle(value: object) -> float:
+    if isinstance(value, str) and value in ANGLES:
+        return ANGLES[value]
     try:
-        angle = _ANGLES[value] if value in tuple(_ANGLES) else convert(value, "degree") % 360  # type: ignore[index]
+        return round(convert(value, "degree") % 360, 9) % 360
     except ValueError:
-        raise ValueError(f'{value!r} is not an angle: use "extrados" or "intrados"') from None
-    if angle not in (0, 180):
-        raise ValueError(
-            f'{value!r} is not supported: this release meshes "extrados" (0) and "intrados" (180)'
-        )
-    return angle
-
-
-def _shape(value: object) -> object:
-    if value in ("ellipsoid", "band", "scan"):
-        raise ValueError(f'{value!r} is not supported: this release meshes only the shape "box"')
-    return value
+        cure = 'give degrees from the extrados, or "extrados", "crown" or "intrados"'
+        raise ValueError(f"{value!r} is not an angle: {cure}") from None
 
 
 class Defect(Table):
-    """A rounded box, in mm. In a study, growth sets the three sizes."""
+    """Sizes in mm, measured on the corroded surface. In a study, growth sets the three sizes."""
 
-    shape: Annotated[Literal["box"], BeforeValidator(_shape)] = "box"
+    shape: Literal["box", "ellipsoid", "band", "scan"] = "box"
     length: Size | None = None
     width: Size | None = None
     depth: Size | None = None
     fillet_radius: Size | None = None
     corner_radius: Size | None = None
+    scan: Scan | None = None
     surface: Literal["external", "internal"] = "external"
     angle: Annotated[float, BeforeValidator(_angle)] = 0.0
     offset: Annotated[float, within("mm", -1e6, 1e6)] = 0.0
 
     @property
+    def missing(self) -> list[str]:
+        """The keys that the shape needs and lacks."""
+        return [name for name in _KEYS[self.shape][0] if getattr(self, name, 0) is None]
+
+    @property
     def sized(self) -> bool:
-        return None not in (self.length, self.width, self.depth)
+        return not self.missing
 
     @property
     def sizes(self) -> tuple[float, float, float]:
-        """Length, width and depth, of a defect that has them all."""
-        assert self.length and self.width and self.depth
-        return self.length, self.width, self.depth
+        """Length, width and greatest depth, of a defect that is sized. A band's width is endless."""
+        if self.scan:
+            return self.scan.sizes
+        assert self.length and self.depth
+        return self.length, self.width or math.inf, self.depth
+
+    @property
+    def reach(self) -> tuple[float, float]:
+        """From the centre to the last lost metal. A scan runs out over one more spacing."""
+        extra = self.scan.spacing if self.scan else (0, 0)
+        return self.sizes[0] / 2 + extra[0], self.sizes[1] / 2 + extra[1]
 
     @property
     def fillet(self) -> float:
-        """The radius between floor and wall, given or by default."""
+        """The radius between the floor and wall of a box or band, given or by default."""
         length, width, depth = self.sizes
         return self.fillet_radius or min(depth, 0.2 * min(length, width))
 
     @property
     def corner(self) -> float:
-        """The radius of the corners in plan, given or by default."""
+        """The radius of a box's corners in plan, given or by default."""
         return self.corner_radius or 2 * self.fillet
 
     def surface_radius(self, pipe: Pipe) -> float:
@@ -78,79 +93,71 @@ class Defect(Table):
         """How far the defect's centre lies from the centreline, towards the extrados."""
         return self.surface_radius(pipe) * math.cos(math.radians(self.angle))
 
-    def misfits(self, pipe: Pipe) -> Problems:
-        """Why this defect cannot be cut from `pipe`, if it cannot."""
+    def check_depth(self, pipe: Pipe) -> Problems:
+        """Whether the depth and the fillet suit the wall."""
         wall = pipe.wall
         shallowest, deepest = (share * wall for share in DEPTH_OVER_WALL)
-        if self.depth and not shallowest <= self.depth <= deepest:
-            fault = "goes through" if self.depth >= wall else "is out of range for"
-            yield (
-                "depth",
-                (
-                    f"{self.depth:g} mm {fault} a wall of {wall:g} mm: "
-                    f"give {shallowest:.3g} to {deepest:.4g} mm (0.1 to 95 % of the wall)"
-                ),
-            )
+        depth = self.scan.sizes[2] if self.scan else self.depth
+        if depth is not None and not shallowest <= depth <= deepest * (1 + 1e-12):
+            fault = "goes through" if depth >= wall else "is out of range for"
+            cure = f"give {shallowest:.3g} to {deepest:.4g} mm (0.1 to 95 % of the wall)"
+            if self.scan:
+                cure = "check the unit, and whether it holds depths or remaining wall"
+                fault = f"the deepest reading of {self.scan.source or 'the scan'}, {fault}"
+            key = "scan" if self.scan else "depth"
+            yield key, f"{depth:g} mm{',' * bool(self.scan)} {fault} a wall of {wall:g} mm: {cure}"
+        sharpest = MIN_FILLET_OVER_WALL * wall
+        if self.fillet_radius and self.fillet_radius < sharpest:
+            cure = f"give at least {sharpest:.3g} mm"
+            yield "fillet_radius", f"{self.fillet_radius:g} mm is as sharp as a crack: {cure}"
+
+    def check_extent(self, pipe: Pipe) -> Problems:
+        """Whether the defect lies on the pipe, clear of its ends."""
+        wall = pipe.wall
         if wall >= pipe.outer_radius or pipe.clear_length() < wall:
             return  # The pipe's own problems come first.
-        # The mesh needs three walls of sound pipe beyond each edge.
-        longest = 2 * (pipe.clear_length(self.outward(pipe)) - 3 * wall)
-        widest = 2 * (math.pi * self.surface_radius(pipe) - 3 * wall)
         for name, size in (("length", self.length), ("width", self.width)):
             if size and size < MIN_SPAN_OVER_WALL * wall:
                 yield name, f"{size:g} mm is under 1 % of the wall: check its unit"
-        if self.length and self.length > longest:
-            yield (
-                "length",
-                (
-                    f"{self.length:g} mm runs into the ends of the pipe: lengthen pipe.leg_length, "
-                    f"or give at most {max(longest, 0):.0f} mm"
-                ),
-            )
-        if self.width and self.width > widest:
-            yield (
-                "width",
-                (f"{self.width:g} mm goes all but round the pipe: give at most {widest:.0f} mm"),
-            )
-        if self.fillet_radius and self.fillet_radius < MIN_FILLET_OVER_WALL * wall:
-            yield (
-                "fillet_radius",
-                (
-                    f"{self.fillet_radius:g} mm is as sharp as a crack: give at least "
-                    f"{MIN_FILLET_OVER_WALL * wall:.3g} mm"
-                ),
-            )
+        along, around = self.reach if self.scan else ((self.length or 0) / 2, (self.width or 0) / 2)
+        room = max(0, pipe.clear_length(self.outward(pipe)) - MARGIN_WALLS * wall)
+        if along > room:
+            cure = f"lengthen pipe.leg_length, or give at most {math.floor(2 * room)} mm"
+            key = "scan" if self.scan else "length"
+            yield key, f"a length of {2 * along:g} mm runs into the ends of the pipe: {cure}"
+        elif abs(self.offset) + along > room:
+            cure = f"lengthen pipe.leg_length, or stay within {math.floor(room - along)} mm"
+            yield "offset", f"{self.offset:g} mm takes the defect into an end of the pipe: {cure}"
+        widest = 2 * (math.pi * self.surface_radius(pipe) - MARGIN_WALLS * wall)
+        if 2 * around > widest:
+            cure = f'give at most {math.floor(widest)} mm, or use shape = "band"'
+            key = "scan" if self.scan else "width"
+            yield key, f"a width of {2 * around:g} mm goes all but round the pipe: {cure}"
 
     def _rules(self) -> Iterable[Rule]:
-        return self._check_offset, self._check_radii
+        return self._check_keys, self._check_radii
 
-    def _check_offset(self) -> Problems:
-        if self.offset:
-            yield "offset", "is not supported: this release centres the defect, so give 0"
+    def _check_keys(self) -> Problems:
+        needed, optional = _KEYS[self.shape]
+        for name in (*SIZES, "fillet_radius", "corner_radius", "scan"):
+            if getattr(self, name, None) is not None and name not in (*needed, *optional):
+                yield name, f"has no meaning for the shape {self.shape}: remove it"
 
     def _check_radii(self) -> Problems:
-        if not self.sized:
+        if not self.sized or self.shape not in ("box", "band") or self.scan:
             return
         length, width, depth = self.sizes
-        half_span = min(length, width) / 2
-        if self.fillet > depth:
+        fillet, corner, half_span = self.fillet, self.corner, min(length, width) / 2
+        largest = min(depth, half_span / MIN_CORNER_OVER_FILLET)
+        if fillet > largest * (1 + 1e-9):
+            cure = f"give at most {largest:.4g} mm"
             yield (
                 "fillet_radius",
-                (f"{self.fillet:g} mm is more than the depth: give at most {depth:g} mm"),
+                f"{fillet:g} mm is too large for the depth or the outline: {cure}",
             )
-        elif self.corner > half_span:
-            yield (
-                "corner_radius",
-                (
-                    f"{self.corner:g} mm (twice the fillet_radius, unless given) does not fit the "
-                    f"outline: give at most {half_span:g} mm"
-                ),
-            )
-        elif self.corner < MIN_CORNER_OVER_FILLET * self.fillet * (1 - 1e-9):
-            yield (
-                "corner_radius",
-                (
-                    f"{self.corner:g} mm is too tight for a fillet of {self.fillet:g} mm: give at "
-                    f"least {MIN_CORNER_OVER_FILLET * self.fillet:g} mm, or a smaller fillet_radius"
-                ),
-            )
+        elif self.shape == "box" and corner > half_span:
+            fault = f"{corner:g} mm (twice the fillet, unless given) does not fit the outline"
+            yield "corner_radius", f"{fault}: give at most {half_span:g} mm"
+        elif corner < MIN_CORNER_OVER_FILLET * fillet * (1 - 1e-9):
+            cure = f"give at least {MIN_CORNER_OVER_FILLET * fillet:g} mm, or a smaller fillet"
+            yield "corner_radius", f"{corner:g} mm is too tight for a {fillet:g} mm fillet: {cure}"

@@ -60,6 +60,7 @@ class Material(Table):
     grade: Annotated[str, AfterValidator(_known_grade)] | None = None
     youngs_modulus: Annotated[float, within("MPa", 1e4, 1e6)] = DEFAULT_YOUNGS_MODULUS
     poisson_ratio: Annotated[float, within("", 0, 0.49)] = 0.3
+    thermal_expansion: Annotated[float, within("", 0, 1e-4)] = 1.2e-5  # Per degree Celsius.
     yield_strength: Strength = Field(description=_STRENGTH_CURE)
     tensile_strength: Strength = Field(description=_STRENGTH_CURE)
     hardening: Literal["power", "bilinear", "perfect", "asme"] | None = None

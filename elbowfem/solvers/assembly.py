@@ -6,7 +6,7 @@ Displacements and forces are (n, 3); point p of element e is row 8 e + p.
 
 import numpy as np
 
-from elbowfem.arrays import Floats, Ints
+from elbowfem.arrays import Floats, Ints, Reals
 from elbowfem.geometry import hexahedron
 from elbowfem.solvers.kernels import Team, kernel
 from elbowfem.solvers.plasticity import State, Steel, update
@@ -24,14 +24,17 @@ class Assembly:
         jacobians = hexahedron.jacobians(nodes[elements], hexahedron.GAUSS_GRADIENTS)
         self.volume = (hexahedron.determinants(jacobians) * hexahedron.GAUSS_WEIGHTS).ravel()
         self.inverse = _inverses(np.ascontiguousarray(jacobians).reshape(-1, 3, 3))
+        self.thermal_strain = 0.0  # What free steel would stretch by; it makes no stress.
         self._strain = np.empty((len(self.volume), 6))
 
     def virgin(self) -> State:
         return State.virgin(len(self.volume), self.steel)
 
     def strain(self, displacement: Floats) -> Floats:
-        """(8 m, 6), in an array that the next call overwrites."""
-        _strains(_GRADIENTS, self.elements, self.inverse, displacement, self._strain)
+        """The mechanical strain (8 m, 6), in an array that the next call overwrites."""
+        _strains(
+            _GRADIENTS, self.elements, self.inverse, displacement, self.thermal_strain, self._strain
+        )
         return self._strain
 
     def force(self, displacement: Floats, old: State, new: State) -> Floats:
@@ -40,7 +43,7 @@ class Assembly:
         def work(start: int, stop: int) -> Floats:
             points, elements = slice(8 * start, 8 * stop), self.elements[start:stop]
             inverse, strain = self.inverse[points], self._strain[points]
-            _strains(_GRADIENTS, elements, inverse, displacement, strain)
+            _strains(_GRADIENTS, elements, inverse, displacement, self.thermal_strain, strain)
             update(self.steel, strain, old, new, points.start)
             force = np.zeros((self.node_count, 3))
             _forces(_GRADIENTS, elements, inverse, self.volume[points], new.stress[points], force)
@@ -49,7 +52,7 @@ class Assembly:
         first, *others = self.team.split(work, len(self.elements))
         return sum(others, first)
 
-    def stiffness(self, state: State, which: Ints, matrices: Floats) -> None:
+    def stiffness(self, state: State, which: Ints, matrices: Reals) -> None:
         """Write the consistent tangents of elements `which` into `matrices` (m, 60, 60)."""
         moduli = self.steel.shear, self.steel.bulk
         points = self.inverse, self.volume, state.stress, state.softening
@@ -62,7 +65,7 @@ class Assembly:
 
 
 @kernel
-def _inverses(matrices: Floats) -> Floats:
+def _inverses(matrices: Reals) -> Floats:
     result = np.empty_like(matrices)
     for p in range(len(matrices)):
         m = matrices[p]
@@ -79,7 +82,12 @@ def _inverses(matrices: Floats) -> Floats:
 
 @kernel
 def _strains(
-    gradients: Floats, elements: Ints, inverse: Floats, displacement: Floats, strain: Floats
+    gradients: Floats,
+    elements: Ints,
+    inverse: Floats,
+    displacement: Floats,
+    thermal: float,
+    strain: Floats,
 ) -> None:
     local, slopes = np.zeros((3 * _BATCH, 20)), np.empty((3 * _BATCH, 24))
     for start in range(0, len(elements), _BATCH):
@@ -96,7 +104,7 @@ def _strains(
                 xx, xy, xz = _to_space(slopes, 3 * e, 3 * q, inverse, p)
                 yx, yy, yz = _to_space(slopes, 3 * e + 1, 3 * q, inverse, p)
                 zx, zy, zz = _to_space(slopes, 3 * e + 2, 3 * q, inverse, p)
-                strain[p, 0], strain[p, 1], strain[p, 2] = xx, yy, zz
+                strain[p, 0], strain[p, 1], strain[p, 2] = xx - thermal, yy - thermal, zz - thermal
                 strain[p, 3] = (xy + yx) / 2
                 strain[p, 4] = (yz + zy) / 2
                 strain[p, 5] = (xz + zx) / 2
@@ -155,7 +163,7 @@ def _tangents(
     volume: Floats,
     stress: Floats,
     softening: Floats,
-    matrices: Floats,
+    matrices: Reals,
 ) -> None:
     """With g a node's gradient and d the flow direction, entry (a i, b j) is the sum over points of
 

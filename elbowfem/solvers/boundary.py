@@ -1,22 +1,23 @@
-"""What acts on the mesh from outside: the pressure, a cap's thrust, and the restraints."""
-
-from dataclasses import dataclass
+"""The loads on the mesh: the pressure, a cap's thrust, and the force and moment on the ends."""
 
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import Mesh, hexahedron
-from elbowfem.solvers.kernels import kernel
+from elbowfem.model import Case
 
-_AXES = np.eye(3)
+_Z = np.array([0.0, 0.0, 1.0])
 _FACE_RULES = [
     (*hexahedron.shape(points), weights)
     for points, weights in map(hexahedron.face_quadrature, range(6))
 ]
 
 
-def face_load(mesh: Mesh, faces: Ints) -> Floats:
-    """Nodal forces (n, 3) of a unit pressure on `faces` (k, 2), integrated on the unit face."""
+def face_load(mesh: Mesh, faces: Ints, pressure: Floats | None = None) -> Floats:
+    """Nodal forces (n, 3) of a pressure on `faces` (k, 2): 1, or else given at the nodes (n,).
+
+    The integral is taken on the unit face, so no mapping has to be inverted.
+    """
     load = np.zeros_like(mesh.nodes)
     for face in np.unique(faces[:, 1]):
         values, gradients, weights = _FACE_RULES[face]
@@ -24,115 +25,69 @@ def face_load(mesh: Mesh, faces: Ints) -> Floats:
         tangents = hexahedron.jacobians(mesh.nodes[elements], gradients)
         axis, side = hexahedron.FACES[face]
         area = np.cross(tangents[..., (axis + 1) % 3], tangents[..., (axis + 2) % 3])
+        if pressure is not None:
+            area *= (pressure[elements] @ values)[..., None]
         np.add.at(load, elements, (1 - 2 * side) * (values * weights) @ area)
     return load
 
 
 def cap_stress(mesh: Mesh) -> float:
-    """The tension that a cap puts on the end face, per unit of pressure.
+    """The tension that a cap puts on an end face, per unit of pressure.
 
-    It is taken from the meshed areas, not from the circles they stand for, so that the loads on
-    a free pipe balance exactly and the anchor carries nothing.
+    It is taken from the meshed areas, not from the circles that they stand for, so that the loads
+    on a free pipe balance and its anchors carry nothing.
     """
-    end = mesh.face_sets["end"]
-    return _bore_area(mesh) / -float(face_load(mesh, end).sum(axis=0) @ mesh.ends["end"])
+    steel = -float(face_load(mesh, mesh.face_sets["end"]).sum(axis=0) @ mesh.ends["end"])
+    return _bore_area(mesh) / steel
 
 
 def _bore_area(mesh: Mesh) -> float:
-    """The area inside the half ring of the end face, by Green's theorem along its parabolas."""
+    """The area inside the end face's ring or half ring, which is bounded by parabolas."""
     bore = mesh.face_sets["bore"]
     faces = mesh.elements[bore[:, :1], hexahedron.FACE_NODES[bore[:, 1]]]
-    rim = mesh.nodes[np.intersect1d(faces, mesh.node_sets["end"])]
-    across = rim @ np.cross(mesh.ends["end"], _AXES[2])
-    order = np.argsort(across)
-    x, z = across[order], rim[order, 2]
-    (x0, x1, x2), (z0, z1, z2) = ((c[:-2:2], c[1::2], c[2::2]) for c in (x, z))
-    chords = (x2 - x0) * (z2 + z0) / 2
-    bulges = (x2 - x0) * (z1 - z0) - (x1 - x0) * (z2 - z0)
-    return float((chords + 2 / 3 * bulges).sum())
+    on_rim = np.isin(faces, mesh.node_sets["end"])
+    # Each edge of the rim comes as its two corners, and then its middle.
+    start, stop, middle = mesh.nodes[faces[on_rim].reshape(-1, 3)].transpose(1, 0, 2)
+    centre = mesh.nodes[mesh.node_sets["end"]].mean(axis=0) * [1, 1, 0]
+    chord = stop - start
+    sectors = np.cross(start - centre, chord) / 2 + np.cross(middle - start, chord) * 2 / 3
+    return float(abs(sectors @ mesh.ends["end"]).sum())
 
 
 def unit_load(mesh: Mesh, ends: str) -> Floats:
     """Nodal forces (n, 3) per MPa of internal pressure."""
     load = face_load(mesh, mesh.face_sets["bore"])
     if ends == "capped":
-        load -= cap_stress(mesh) * face_load(mesh, mesh.face_sets["end"])
+        faces = np.concatenate([mesh.face_sets[name] for name in mesh.ends])
+        load -= cap_stress(mesh) * face_load(mesh, faces)
     return load
 
 
-def restraints(mesh: Mesh, ends: str) -> list[tuple[str, Floats]]:
-    """Each restrained node set, with a direction in which it may not move."""
-    held = [("mid_section", _AXES[1]), ("bend_plane", _AXES[2])]
-    if ends == "fixed":
-        return held + [("end", axis) for axis in _AXES]
-    if ends == "restrained":
-        held.append(("end", mesh.ends["end"]))
-    if ends != "restrained" or mesh.ends["end"][0] == 0:
-        held.append(("anchor", _AXES[0]))  # Nothing else stops a slide towards the extrados.
-    return held
+def dead_load(mesh: Mesh, case: Case) -> Floats:
+    """Nodal forces (n, 3) of the axial force and the bending moment, as beam stresses on the ends."""
+    load = np.zeros_like(mesh.nodes)
+    if not (case.load and (case.load.axial_force or case.load.bending_moment)):
+        return load
+    share = 0.5 if "bend_plane" in mesh.node_sets else 1.0
+    wanted = share * np.array([case.load.axial_force, case.load.bending_moment, 0.0])
+    count = 2 if share < 1 else 3  # A whole ring must also be kept from bending out of plane.
+    for name, axis in mesh.ends.items():
+        to_extrados = np.cross(axis, _Z) * (1 if name == "end" else -1)
+        levers = [np.ones(len(load)), mesh.nodes @ to_extrados, mesh.nodes[:, 2]][:count]
+        rim = levers[1][mesh.node_sets[name]]
+        levers[1] = levers[1] - (rim.min() + rim.max()) / 2
+        # Fitted to the meshed face, the stresses give exactly the force and the moment.
+        shapes = np.array([face_load(mesh, mesh.face_sets[name], -lever) for lever in levers])
+        resultants = np.array(levers) @ (shapes @ axis).T
+        load += np.tensordot(np.linalg.solve(resultants, wanted[:count]), shapes, axes=1)
+    return load
 
 
-@dataclass(frozen=True, eq=False)
-class Supports:
-    """`free[i]` (3, 3) projects onto the directions in which node `nodes[i]` may move."""
-
-    nodes: Ints
-    free: Floats
-
-    @classmethod
-    def of(cls, mesh: Mesh, ends: str) -> "Supports":
-        free = np.tile(_AXES, (len(mesh.nodes), 1, 1))
-        for name, direction in restraints(mesh, ends):
-            nodes = mesh.node_sets[name]
-            left = free[nodes] @ direction
-            size = np.maximum((left**2).sum(axis=1), 1e-20)
-            free[nodes] -= left[:, :, None] * left[:, None, :] / size[:, None, None]
-        nodes = np.flatnonzero(np.trace(free, axis1=1, axis2=2) < 2.5)
-        return cls(nodes, free[nodes])
-
-    @property
-    def count(self) -> int:
-        """How many degrees of freedom are held."""
-        return round(3 * len(self.nodes) - np.einsum("nii", self.free).sum())
-
-    def release(self, vectors: Floats) -> Floats:
-        """Remove the held components from `vectors` (n, 3), in place."""
-        _project(self.nodes, self.free, vectors)
-        return vectors
-
-    def impose(self, elements: Ints, which: Ints, matrices: Floats) -> None:
-        """Uncouple the held directions in the matrices of elements `which`, in place."""
-        index = np.full(elements.max() + 1, -1)
-        index[self.nodes] = np.arange(len(self.nodes))
-        _uncouple(index, self.free, elements, which, matrices)
-
-
-@kernel
-def _project(nodes: Ints, free: Floats, vectors: Floats) -> None:
-    for k, node in enumerate(nodes):
-        x, y, z = vectors[node, 0], vectors[node, 1], vectors[node, 2]
-        for i in range(3):
-            vectors[node, i] = free[k, i, 0] * x + free[k, i, 1] * y + free[k, i, 2] * z
-
-
-@kernel
-def _uncouple(index: Ints, free: Floats, elements: Ints, which: Ints, matrices: Floats) -> None:
-    """K becomes P K P, plus a stiffness like its own on the held directions."""
-    for e in which:
-        m = matrices[e]
-        for a in range(20):
-            k, r = index[elements[e, a]], 3 * a
-            if k < 0:
-                continue
-            p, own = free[k], (m[r, r] + m[r + 1, r + 1] + m[r + 2, r + 2]) / 3
-            for c in range(60):
-                x, y, z = m[r, c], m[r + 1, c], m[r + 2, c]
-                for i in range(3):
-                    m[r + i, c] = p[i, 0] * x + p[i, 1] * y + p[i, 2] * z
-            for c in range(60):
-                x, y, z = m[c, r], m[c, r + 1], m[c, r + 2]
-                for i in range(3):
-                    m[c, r + i] = p[i, 0] * x + p[i, 1] * y + p[i, 2] * z
-            for i in range(3):
-                for j in range(3):
-                    m[r + i, r + j] += own * ((i == j) - p[i, j])
+def preload_stress(case: Case) -> float:
+    """The scale of the preloads: their summed stresses in a straight pipe that cannot lengthen."""
+    if not case.load:
+        return 0.0
+    radius = case.pipe.mean_radius
+    force = abs(case.load.axial_force) + 2 * abs(case.load.bending_moment) / radius
+    thermal = case.material.youngs_modulus * abs(case.thermal_strain)
+    return force / (2 * np.pi * radius * case.pipe.wall) + thermal

@@ -10,7 +10,7 @@ because the factor only ever proposes corrections, and residuals are always in d
 
 import numpy as np
 
-from elbowfem.arrays import Flags, Floats, Ints
+from elbowfem.arrays import Flags, Floats, Ints, Reals
 from elbowfem.solvers import factor, fronts
 from elbowfem.solvers.dissection import Tree
 from elbowfem.solvers.kernels import Team
@@ -61,7 +61,7 @@ class Cholesky:
         """How many numbers the factor holds."""
         return len(self._factor.strips)
 
-    def factorise(self, matrices: Floats, changed: Flags) -> None:
+    def factorise(self, matrices: Reals, changed: Flags) -> None:
         """Factorise the sum of `matrices` (m, 60, 60), of which `changed` (m,) are new."""
         tree = self.tree
         self._stale |= changed

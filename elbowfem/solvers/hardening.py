@@ -50,8 +50,8 @@ def hardening_of(material: Material) -> Hardening:
     if material.law == "asme":
         return _asme(low, high)
     exponent = power_exponent(low, high)
-    points = 2 if material.law == "bilinear" else _POINTS
-    stretch = np.geomspace(1, exponent / _REFERENCE_STRAIN, points)
+    count = 2 if material.law == "bilinear" else _POINTS
+    stretch = np.geomspace(1, exponent / _REFERENCE_STRAIN, count)
     return Hardening(_REFERENCE_STRAIN * (stretch - 1), low * stretch**exponent)
 
 

@@ -25,10 +25,10 @@ def kernel(function: Function) -> Function:
 
     numba sees only a kernel's own file change, so a kernel calls none from another file.
     """
-    return numba.njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")(function)  # type: ignore[return-value]
+    return numba.njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")(function)
 
 
-class _CompileNotice(event.Listener):
+class _CompileNotice(event.Listener):  # type: ignore[misc]
     """Explains the one long pause after an install."""
 
     told = False

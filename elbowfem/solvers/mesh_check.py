@@ -38,6 +38,8 @@ def _headlines(solution: Solution) -> Iterator[tuple[str, float | str]]:
     yield "first-yield pressure", solution.first_yield_pressure
     for level in solution.levels:
         yield f"status at {level.pressure:g} MPa", level.status
-        for zone, peak in (("defect", level.defect), ("component", level.component)):
-            if peak and peak.von_mises is not None:
+        several = len(level.defects) > 1
+        zones = {f"defect{f' {i + 1}' * several}": one for i, one in enumerate(level.defects)}
+        for zone, peak in (zones | {"component": level.component}).items():
+            if peak.von_mises is not None:
                 yield f"{zone} peak stress at {level.pressure:g} MPa", peak.von_mises

@@ -12,7 +12,8 @@ from elbowfem.geometry import hexahedron
 
 
 def _trilinear(points: Floats) -> Floats:
-    return np.polynomial.polynomial.polyvander3d(*points.T, (1, 1, 1))
+    x, y, z = points.T
+    return np.polynomial.polynomial.polyvander3d(x, y, z, (1, 1, 1))
 
 
 _TO_NODES = _trilinear(hexahedron.NODES) @ np.linalg.inv(_trilinear(hexahedron.GAUSS_POINTS))

@@ -30,13 +30,17 @@ class Fields:
 
 @dataclass(frozen=True)
 class Level:
-    """One pressure. `status` speaks of the whole component; `defect` is None if there is none."""
+    """One pressure. `status` speaks of the whole component.
+
+    `defect` is the highest of `defects`, or None if there are none. `points` are the first one's.
+    """
 
     pressure: float
     status: Status
     defect: Peak | None
     component: Peak
     points: dict[str, Peak]
+    defects: tuple[Peak, ...]
     residual: float | None = None
 
 

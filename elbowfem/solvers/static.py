@@ -1,6 +1,6 @@
 """The stress analysis: from a case to its levels and their statuses."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
@@ -8,11 +8,12 @@ from typing import Any
 from elbowfem.errors import SolverError
 from elbowfem.geometry import POINTS, Mesh, build_mesh
 from elbowfem.model import Case
+from elbowfem.solvers.elastic import first_yield
 from elbowfem.solvers.hardening import hardening_of
 from elbowfem.solvers.kernels import team_for
 from elbowfem.solvers.mesh_check import compare, finer_density
 from elbowfem.solvers.newton import CAREFUL, QUICK, Effort
-from elbowfem.solvers.plasticity import steel_of, von_mises
+from elbowfem.solvers.plasticity import von_mises
 from elbowfem.solvers.ramp import Ramp, Stage
 from elbowfem.solvers.solution import Fields, Level, Peak, Solution, Status
 from elbowfem.solvers.structure import Structure
@@ -64,7 +65,7 @@ def ramp_for(
 ) -> Iterator[Ramp]:
     """The case's ramp, with its elastic solution found and its threads at hand."""
     with team_for(len(mesh.elements), threads) as team:
-        yield Ramp(mesh, Structure(mesh, steel_of(case.material), case.pipe.ends, team), effort)
+        yield Ramp(case, mesh, Structure(case, mesh, team), effort)
 
 
 def _solve(case: Case, mesh: Mesh, effort: Effort, threads: int | None) -> Solution:
@@ -73,24 +74,23 @@ def _solve(case: Case, mesh: Mesh, effort: Effort, threads: int | None) -> Solut
     failure = None
     with ramp_for(case, mesh, effort, threads) as ramp:
         try:
-            for stage in ramp.climb(case):
+            for stage in ramp.climb():
                 fields.append(_fields(stage))
                 levels.append(_level(case, mesh, stage, fields[-1]))
         except SolverError as error:
             failure = str(error)
     status: Status = "unsolved" if failure else "collapsed"
     for pressure in case.pressures[len(levels) :]:
-        points = dict.fromkeys(POINTS if case.defect else (), Peak())
-        levels.append(Level(pressure, status, Peak() if case.defect else None, Peak(), points))
+        levels.append(_places(case, mesh, pressure, status, lambda _: Peak()))
 
-    zones = [
-        name for name in ("component", "defect", *POINTS, "far_side") if name in mesh.node_sets
-    ]
-    elastic = {name: float(ramp.unit_stress[mesh.node_sets[name]].max()) for name in zones}
-    first_yield = float(ramp.steel.stress[0]) / elastic["component"]
-    warnings = (*_warnings(case, levels), *([failure] if failure else []))
+    sets, unit = mesh.node_sets, von_mises(ramp.unit_stress)
+    zones = [name for name in ("component", "defect", *POINTS, "far_side") if name in sets]
+    elastic = {name: float(unit[sets[name]].max()) for name in zones}
+    stresses = ramp.preload_stress[sets["component"]], ramp.unit_stress[sets["component"]]
+    onset = first_yield(*stresses, float(ramp.steel.stress[0]))
+    warnings = (*mesh.warnings, *_warnings(case, levels), *([failure] if failure else []))
     solution = Solution(
-        case, ramp.structure.dofs, first_yield, elastic, (*levels,), warnings, mesh, (*fields,)
+        case, ramp.structure.dofs, onset, elastic, (*levels,), warnings, mesh, (*fields,)
     )
     if failure:
         raise SolverError(failure, solution)
@@ -112,10 +112,18 @@ def _level(case: Case, mesh: Mesh, stage: Stage, fields: Fields) -> Level:
     # Round-off must not decide for a steel whose flat curve lies at its tensile strength.
     if (component.von_mises or 0) >= case.material.tensile_strength * (1 - 1e-12):
         status = "ruptured"
-    defect = peak("defect") if case.defect else None
-    points = {name: peak(name) for name in POINTS if case.defect}
-    equilibrium = stage.equilibrium
-    return Level(equilibrium.pressure, status, defect, component, points, equilibrium.residual)
+    level = _places(case, mesh, stage.equilibrium.pressure, status, peak)
+    return replace(level, residual=stage.equilibrium.residual)
+
+
+def _places(
+    case: Case, mesh: Mesh, pressure: float, status: Status, peak: Callable[[str], Peak]
+) -> Level:
+    """A level with the `peak` of each node set that is reported."""
+    defects = tuple(peak(f"defect_{number + 1}") for number in range(len(case.defect)))
+    points = {name: peak(name) for name in POINTS if name in mesh.node_sets}
+    defect = peak("defect") if defects else None
+    return Level(pressure, status, defect, peak("component"), points, defects)
 
 
 def _warnings(case: Case, levels: list[Level]) -> Iterator[str]:
@@ -132,6 +140,11 @@ def _warnings(case: Case, levels: list[Level]) -> Iterator[str]:
             "This hardening curve never reaches the tensile strength, so no level can be "
             "ruptured: the pipe goes from plastic to collapsed."
         )
+    if case.thermal_strain and case.pipe.ends in ("capped", "open"):
+        yield "The ends are free, so the temperature change moves the pipe and stresses nothing."
+    load = case.load
+    if load and (load.bending_moment or load.axial_force < 0 or load.temperature_change > 0):
+        yield "Buckling and wrinkling under compression are not checked."
     strained = [level for level in levels if (level.component.plastic_strain or 0) > 0.05]
     if strained:
         yield (

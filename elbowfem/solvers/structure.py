@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from elbowfem.arrays import Floats
+from elbowfem.arrays import Flags, Floats
 from elbowfem.geometry import Mesh
+from elbowfem.model import Case
 from elbowfem.solvers.assembly import Assembly
-from elbowfem.solvers.boundary import Supports, unit_load
+from elbowfem.solvers.boundary import dead_load, preload_stress, unit_load
 from elbowfem.solvers.cholesky import Cholesky, NotPositiveDefiniteError
 from elbowfem.solvers.dissection import dissect
 from elbowfem.solvers.kernels import Team, kernel
-from elbowfem.solvers.plasticity import State, Steel
+from elbowfem.solvers.plasticity import State, steel_of
+from elbowfem.solvers.supports import Supports
 
 # The tangent keeps a share of the elastic stiffness: a flat curve's would be singular, and a
 # compact factor cannot hold one that nearly is. The solution does not depend on the tangent.
@@ -23,7 +25,8 @@ _LOCAL_ALLOWANCE = 100
 class Structure:
     """Displacements and forces are (n, 3), and are zero in the held directions."""
 
-    def __init__(self, mesh: Mesh, steel: Steel, ends: str, team: Team) -> None:
+    def __init__(self, case: Case, mesh: Mesh, team: Team) -> None:
+        steel, ends = steel_of(case.material), case.pipe.ends
         self.assembly = Assembly(mesh.nodes, mesh.elements, steel, team)
         self.supports = Supports.of(mesh, ends)
         self.unit_load = self.supports.release(unit_load(mesh, ends))
@@ -37,17 +40,30 @@ class Structure:
         self._node_area = np.bincount(nodes, np.repeat(area, 20)) / np.bincount(nodes)
         self._load_norm = float(np.linalg.norm(self.unit_load))
 
+        self._dead_load = self.supports.release(dead_load(mesh, case))
+        self._thermal_strain = case.thermal_strain
+        # For measuring errors, the preloads count as a pressure that makes as much stress.
+        self._preload_pressure = preload_stress(case) * case.pipe.wall / case.pipe.mean_radius
+        self.preload(0.0)
+
+    def preload(self, share: float) -> None:
+        """Apply this share of the temperature change, axial force and bending moment."""
+        self._share = share
+        self.assembly.thermal_strain = share * self._thermal_strain
+
     def choose_factor(self, compact: bool) -> None:
         """Start again, with the quick factor or with the one in full double precision."""
         self.compact = compact
         self.cholesky = Cholesky(self._tree, self.assembly.team, compact)
         count = len(self.assembly.elements)
         self._matrices = np.empty((count, 60, 60), self.cholesky.precision)
-        self._not_elastic = np.ones(count, bool)
+        self._not_elastic: Flags = np.ones(count, bool)
 
     def residual(self, pressure: float, displacement: Floats, old: State, new: State) -> Floats:
         """The force left unbalanced. The material's state is written into `new`."""
         force = self.supports.release(self.assembly.force(displacement, old, new))
+        if self._share:
+            force -= self._share * self._dead_load
         return np.subtract(pressure * self.unit_load, force, out=force)
 
     def error(self, pressure: float, residual: Floats) -> float:
@@ -56,12 +72,13 @@ class Structure:
         The norm alone would overlook the fillet, whose small elements carry small forces.
         """
         norm, stress = _measure(residual, self._node_area)
+        pressure += self._share * self._preload_pressure
         typical_stress = min(float(self.assembly.steel.stress[0]), 100 * pressure)
         return max(norm / (pressure * self._load_norm), stress / typical_stress / _LOCAL_ALLOWANCE)
 
     def factorise(self, state: State) -> None:
         """Take the tangent of `state` for the corrections that follow."""
-        yielding = (state.softening[:, 0] > 0).reshape(-1, 8).any(axis=1)
+        yielding = state.softening[:, 0].reshape(-1, 8).max(axis=1) > 0
         changed, self._not_elastic = yielding | self._not_elastic, yielding
         which = np.flatnonzero(changed)
         softening = (1 - _KEPT_STIFFNESS[self.compact]) * state.softening
