@@ -7,6 +7,8 @@ imported on first use, so that importing elbowfem costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from elbowfem.version import VERSION
+
 if TYPE_CHECKING:
     from elbowfem.errors import ElbowfemError, InputError, MeshError, SolverError
     from elbowfem.io.case_file import load_case
@@ -29,7 +31,7 @@ if TYPE_CHECKING:
     from elbowfem.solvers.static import solve
     from elbowfem.studies.monte_carlo import Study, run_study
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _HOMES = {
     "errors": "ElbowfemError InputError MeshError SolverError",

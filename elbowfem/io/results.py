@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elbowfem import __version__
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike, locked, replacing, write_text
 from elbowfem.io.text import read_text
 from elbowfem.model import Case
 from elbowfem.model.table import build
+from elbowfem.version import VERSION
 
 if TYPE_CHECKING:
     from elbowfem.solvers.solution import Solution
@@ -25,7 +25,7 @@ REPORT_FILE = "report.html"
 
 @dataclass(frozen=True)
 class Saved:
-    """A folder read back. `result` is the command's JSON, and `extras` what only its report needs."""
+    """A folder read back. `result` is the command's JSON; `extras` is only for its report."""
 
     folder: Path
     kind: str
@@ -43,7 +43,7 @@ def save(result: "Solution | Study", folder: PathLike) -> Path:
         document = {
             "format": FORMAT,
             "kind": result.kind,
-            "version": __version__,
+            "version": VERSION,
             "files": files,
             "case": result.case.model_dump(mode="json", exclude_none=True),
             "result": result.to_dict(),
