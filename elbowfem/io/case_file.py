@@ -1,5 +1,6 @@
 """TOML case files, with their `extends`."""
 
+import logging
 import os
 import re
 import tomllib
@@ -49,6 +50,10 @@ def load_case(path: PathLike) -> Case:
                 )
     if problems:
         raise InputError(problems, path)
+    if case.pipe.bend_radius is None and "bend_angle" in case.pipe.model_fields_set:
+        logging.getLogger(__name__).warning(
+            f"{path}: pipe.bend_angle is not used: with no bend_radius the pipe is straight."
+        )
     return case
 
 
@@ -88,7 +93,12 @@ def _parse(path: Path) -> dict[str, Any]:
         place = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1].strip()[:80] if place else ""
         key = re.match(r"([\w.]+)\s*=", line)
-        cure = 'write each key once, words and units in straight quotes ("20 in"), and 12.5 with a point'
+        cure = (
+            'write each key once, words and units in straight quotes ("20 in"), 12.5 with a '
+            "point, and paths with forward slashes"
+        )
+        if "\N{NO-BREAK SPACE}" in line:
+            cure = "the line has a no-break space, as pasted text often does: type it again"
         message = f"not valid TOML: {error}{f', in `{line}`' if line else ''}; {cure}"
         raise InputError([(key[1] if key else "", message)], path) from None
 

@@ -20,7 +20,7 @@ _ANGLES = {"extrados": 0.0, "crown": 90.0, "intrados": 180.0}
 
 def _angle(value: object) -> float:
     try:
-        angle = _ANGLES[value] if value in tuple(_ANGLES) else convert(value, "degree") % 360  # type: ignore[index]
+        angle = _ANGLES[value] if value in tuple(_ANGLES) else convert(value, "degree") % 360
     except ValueError:
         raise ValueError(f'{value!r} is not an angle: use "extrados" or "intrados"') from None
     if angle not in (0, 180):
@@ -36,13 +36,22 @@ def _shape(value: object) -> object:
     return value
 
 
+def _depth(value: object) -> object:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        raise ValueError(
+            f"{value!r} needs a number and a valid pipe.wall to take the share of; in Python, "
+            "give the defect to Case as a dict"
+        )
+    return value
+
+
 class Defect(Table):
     """A rounded box, in mm. In a study, growth sets the three sizes."""
 
     shape: Annotated[Literal["box"], BeforeValidator(_shape)] = "box"
     length: Size | None = None
     width: Size | None = None
-    depth: Size | None = None
+    depth: Annotated[Size, BeforeValidator(_depth)] | None = None
     fillet_radius: Size | None = None
     corner_radius: Size | None = None
     surface: Literal["external", "internal"] = "external"
@@ -81,13 +90,15 @@ class Defect(Table):
     def misfits(self, pipe: Pipe) -> Problems:
         """Why this defect cannot be cut from `pipe`, if it cannot."""
         wall = pipe.wall
+        # A size that is itself bad has been left out, and must not hide the others' problems.
+        length, width, depth = (getattr(self, name, None) for name in SIZES)
         shallowest, deepest = (share * wall for share in DEPTH_OVER_WALL)
-        if self.depth and not shallowest <= self.depth <= deepest:
-            fault = "goes through" if self.depth >= wall else "is out of range for"
+        if depth and not shallowest <= depth <= deepest:
+            fault = "goes through" if depth >= wall else "is out of range for"
             yield (
                 "depth",
                 (
-                    f"{self.depth:g} mm {fault} a wall of {wall:g} mm: "
+                    f"{depth:g} mm {fault} a wall of {wall:g} mm: "
                     f"give {shallowest:.3g} to {deepest:.4g} mm (0.1 to 95 % of the wall)"
                 ),
             )
@@ -96,21 +107,21 @@ class Defect(Table):
         # The mesh needs three walls of sound pipe beyond each edge.
         longest = 2 * (pipe.clear_length(self.outward(pipe)) - 3 * wall)
         widest = 2 * (math.pi * self.surface_radius(pipe) - 3 * wall)
-        for name, size in (("length", self.length), ("width", self.width)):
+        for name, size in (("length", length), ("width", width)):
             if size and size < MIN_SPAN_OVER_WALL * wall:
                 yield name, f"{size:g} mm is under 1 % of the wall: check its unit"
-        if self.length and self.length > longest:
+        if length and length > longest:
             yield (
                 "length",
                 (
-                    f"{self.length:g} mm runs into the ends of the pipe: lengthen pipe.leg_length, "
+                    f"{length:g} mm runs into the ends of the pipe: lengthen pipe.leg_length, "
                     f"or give at most {max(longest, 0):.0f} mm"
                 ),
             )
-        if self.width and self.width > widest:
+        if width and width > widest:
             yield (
                 "width",
-                (f"{self.width:g} mm goes all but round the pipe: give at most {widest:.0f} mm"),
+                (f"{width:g} mm goes all but round the pipe: give at most {widest:.0f} mm"),
             )
         if self.fillet_radius and self.fillet_radius < MIN_FILLET_OVER_WALL * wall:
             yield (

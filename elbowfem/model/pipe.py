@@ -78,8 +78,8 @@ class Pipe(Table):
             yield (
                 "wall",
                 (
-                    f"{self.wall:g} mm does not suit an outer_diameter of {self.outer_diameter:g} mm: "
-                    f"give {thinnest:.3g} to {thickest:.3g} mm, and check the units of both"
+                    f"{self.wall:g} mm does not suit an outer_diameter of {self.outer_diameter:g} "
+                    f"mm: give {thinnest:.3g} to {thickest:.3g} mm, and check the units of both"
                 ),
             )
 
@@ -119,7 +119,7 @@ class Pipe(Table):
             yield (
                 "ends",
                 (
-                    "a bend with open, free ends has no equilibrium, since nothing holds the thrust "
-                    'of the pressure on it: use "capped", "restrained" or "fixed"'
+                    "a bend with open, free ends has no equilibrium, since nothing holds the "
+                    'thrust of the pressure on it: use "capped", "restrained" or "fixed"'
                 ),
             )

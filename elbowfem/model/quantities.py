@@ -12,17 +12,22 @@ _NUMBER_AND_UNIT = re.compile(
     r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
     r"((?:[^\W\d]|[%°])(?:[^\W\d]|[ /*]|\^?[23](?!\d|\s*[*^]))*)?\s*"
 )
-# Pipeline spellings that pint lacks, or reads as something else (its mil is an angle).
+# Spellings, in any case, that pint lacks or reads as something else (its mil is an angle).
 _SPELLINGS = {
     "mil": "thou",
     "mils": "thou",
     "barg": "bar",
     "psig": "psi",
     "°": "degree",
-    "N/mm2": "MPa",
+    "n/mm2": "MPa",
     "kgf/mm2": "kgf/mm^2",
     "kgf/cm2": "kgf/cm^2",
-}
+    "mpa": "MPa",
+    "gpa": "GPa",
+    "kpa": "kPa",
+} | {name: name for name in ("mm", "cm", "in", "inch", "ft", "bar", "psi", "ksi", "deg")}
+# Real units, a billion times off the ones that the writer has in mind.
+_SLIPS = ("mPa", "Mm")
 _EXAMPLES = {
     "mm": 'a length: give millimetres, or a number with its unit such as "20 in"',
     "MPa": 'a pressure or stress: give MPa, or a number with its unit such as "85 bar"',
@@ -43,9 +48,11 @@ def unit_factor(given: str, unit: str) -> float | None:
     """How many `unit` make one `given`; None if `given` is unknown or of another kind."""
     if given == unit:
         return 1.0
+    if given in _SLIPS:
+        return None
     registry = _registry()
     try:
-        factor, root = registry.get_root_units(_SPELLINGS.get(given, given))
+        factor, root = registry.get_root_units(_SPELLINGS.get(given.lower(), given))
     except Exception:  # pint's parser raises many unrelated types on text that is no unit.
         return None
     wanted_factor, wanted_root = registry.get_root_units(unit)

@@ -2,22 +2,27 @@
 
 import difflib
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Annotated, Any, ClassVar, Self, TypeVar, get_args
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, TypeAdapter, ValidationError
 
 from elbowfem.errors import InputError
+
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
 
 Problems = Iterator[tuple[str, str]]
 Rule = Callable[[], Problems]
 AnyTable = TypeVar("AnyTable", bound="Table")
 
 
-class _Checked(type(BaseModel)):  # type: ignore[misc]
+class _Checked(ModelMetaclass):
     """Sends `Pipe(...)` through `build`, so that Python callers get a file's checks."""
 
-    def __call__(cls: Any, /, **values: Any) -> Any:
-        return build(cls, values)
+    def __call__(self: Any, /, **values: Any) -> Any:
+        return build(self, values)
 
 
 class Table(BaseModel, metaclass=_Checked):
@@ -55,7 +60,8 @@ def build(kind: type[AnyTable], values: Mapping[str, Any]) -> AnyTable:
 def nearest(word: str, choices: Iterable[str]) -> str:
     """A hint for a misspelt word: the closest choice, or else all of them."""
     choices = list(choices)
-    close = difflib.get_close_matches(word, choices, n=1)
+    close = [choice for choice in choices if choice.lower() == word.lower()]
+    close = close or difflib.get_close_matches(word, choices, n=1)
     return f"did you mean {close[0]}?" if close else f"use one of {', '.join(choices)}"
 
 
