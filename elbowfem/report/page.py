@@ -9,7 +9,7 @@ MISSING = "\N{EN DASH}"
 
 @dataclass(frozen=True)
 class Table:
-    """Shown alike in a report and in the terminal. `left` columns of text come before the numbers."""
+    """Shown alike in a report and in the terminal. The first `left` columns are text."""
 
     title: str
     headers: Sequence[str]

@@ -7,6 +7,7 @@ import pyvista
 
 from elbowfem.errors import InputError
 from elbowfem.io.results import Saved
+from elbowfem.report.faces import outline
 from elbowfem.report.render import FIELDS, View
 
 _INK = "#1c2430"
@@ -27,34 +28,39 @@ class Scene:
         grid = self._read("mesh.vtu" if meshed else self.saved.extras["level_files"][level - 1])
         plotter.remove_actor(self._actors, render=False)
         self._actors = []
-        style: dict[str, Any] = {"color": "#b9c9dc"}
-        label = "Quarter model"
-        if not meshed:
-            style, label = self._colour(grid, view, level)
+        style, label = ({}, "Quarter model") if meshed else self._colour(grid, view, level)
         if view.close_up and self.saved.case.defect:
             grid = self._near_defect(grid)
-        skin = grid.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
-        for part in [skin] if meshed else self._mirrored(skin, view):
-            shading = {"ambient": 0.35, "diffuse": 0.65, "specular": 0.0}
-            self._actors.append(plotter.add_mesh(part, reset_camera=False, **shading, **style))
         if meshed:
-            # VTK would draw the triangles that it cuts a curved face into.
-            cells = grid.separate_cells()
-            faces = cells.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
-            edges = faces.extract_feature_edges(feature_angle=25, manifold_edges=False)
-            self._actors.append(
-                plotter.add_mesh(edges, color=_INK, line_width=1, reset_camera=False)
-            )
+            self._draw_mesh(grid)
+        else:
+            skin = grid.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
+            for part in self._mirrored(skin, view):
+                self._add(part, **style)
         plotter.add_text(label, position="upper_left", font_size=11, color=_INK, name="label")
+
+    def _add(self, part: Any, **style: Any) -> Any:
+        shading = {"ambient": 0.35, "diffuse": 0.65, "specular": 0.0}
+        self._actors.append(self.plotter.add_mesh(part, reset_camera=False, **shading, **style))
+        return self._actors[-1]
+
+    def _draw_mesh(self, grid: Any) -> None:
+        points, facets, segments = outline(grid.points, grid.cell_connectivity.reshape(-1, 20))
+        faces = self._add(pyvista.PolyData.from_regular_faces(points, facets), color="#c9d7e8")
+        # The faces are pushed back by their own slope, or they would fight the edges for a pixel.
+        faces.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+        faces.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1.5, 0)
+        lines = pyvista.PolyData(points, lines=pyvista.CellArray.from_regular_cells(segments))
+        self._add(lines, color=_INK, line_width=1, lighting=False)
 
     def aim(self, view: View) -> None:
         """Look at the corroded surface, from above the plane of the bend."""
         defect = self.saved.case.defect[0] if self.saved.case.defect else None
-        facing = -1 if defect and (defect.angle == 180) != (defect.surface == "internal") else 1
+        facing = -1.0 if defect and (defect.angle == 180) != (defect.surface == "internal") else 1.0
         if view.close_up and defect:
             eye = (facing, -0.55, -0.6) if view.field == "mesh" else (facing, -0.45, 0.55)
         elif view.field == "mesh":
-            eye = (facing * 0.8, -0.3, 1.0)
+            eye = (facing, -0.5, 0.45)
         else:
             eye = (facing, 0.25, 1.1 if view.cut else 0.5)
         up = (facing, 0, 0) if view.close_up and defect else (0, 0, 1)

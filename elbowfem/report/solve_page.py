@@ -13,13 +13,15 @@ from elbowfem.solvers.hardening import hardening_of
 
 METHOD = (
     "A quarter model of 20-node hexahedra with 2 x 2 x 2 points; small strain; von Mises "
-    "plasticity with isotropic hardening. Internal pressure is the only load, and it rises steadily.",
+    "plasticity with isotropic hardening. Internal pressure is the only load, and it rises "
+    "steadily.",
     "Strains are carried to the nodes and the material law is run there, so each stress is a "
     "surface value, on or inside the yield surface.",
     "The defect zone is the pocket, through the wall, and two wall thicknesses round it. The "
     "component is the whole pipe, less 2.5 sqrt(radius x wall) at each end.",
     "Ruptured means that the von Mises stress has reached the tensile strength somewhere in the "
-    "component. Collapsed means past the necking strain or the limit load. Neither is a burst pressure.",
+    "component. Collapsed means past the necking strain or the limit load. Neither is a "
+    "burst pressure.",
 )
 
 
@@ -36,8 +38,9 @@ def page(saved: Saved) -> Page:
 
     mesh = result["mesh"]
     about_mesh = (
-        f"{mesh['elements']:,} elements, {mesh['nodes']:,} nodes and {result['dofs']:,} unknowns. In "
-        f"the worst element, the smallest Jacobian is {mesh['min_jacobian_ratio']:.2f} of the largest."
+        f"{mesh['elements']:,} elements, {mesh['nodes']:,} nodes and {result['dofs']:,} unknowns. "
+        f"In the worst element, the smallest Jacobian is {mesh['min_jacobian_ratio']:.2f} of the "
+        "largest."
     )
     if residuals := [level["residual"] for level in result["levels"] if level["residual"]]:
         about_mesh += f" The largest relative residual is {max(residuals):.1e}."

@@ -27,7 +27,7 @@ def page(saved: Saved) -> Page:
             [
                 Picture(
                     "probability_against_years",
-                    "Counted probabilities with 95 % intervals; crosses are the Laguerre estimates.",
+                    "Counted probabilities with 95 % intervals; crosses are Laguerre estimates.",
                     plots.probability_against_years(),
                 ),
                 Picture(
@@ -47,8 +47,8 @@ def page(saved: Saved) -> Page:
                 ),
                 Picture(
                     "mean_defect",
-                    "The mean defect's peak stress, and the pressure at which the pipe first yields. "
-                    "A circle marks the first year of yield, and a cross that of rupture.",
+                    "The mean defect's peak stress, and the pressure at which the pipe first "
+                    "yields. A circle marks the first year of yield, and a cross that of rupture.",
                     plots.mean_defect(),
                 ),
             ],
