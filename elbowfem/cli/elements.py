@@ -1,5 +1,6 @@
 """The finite-element commands."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -74,9 +75,15 @@ def study(
 
     loaded = elbowfem.load_case(case)
     with blaming(case), locked(results_folder(out, case, "study")) as folder:
-        with progress_bar("Solves") as progress:
-            result = elbowfem.run_study(loaded, folder, jobs=jobs, progress=progress)
+        try:
+            with progress_bar("Solves") as progress:
+                result = elbowfem.run_study(loaded, folder, jobs=jobs, progress=progress)
+        except KeyboardInterrupt:
+            print("Stopped. Finished solves are kept: the same command resumes.", file=sys.stderr)
+            raise
         deliver(result, study_summary, folder, as_json, no_report)
+    if all(row.unsolved == row.samples for row in result.results):
+        raise elbowfem.SolverError("no sample could be solved: the warning above says why")
 
 
 def view(

@@ -91,7 +91,9 @@ def record_files(folder: Path, names: Iterable[str]) -> None:
 def _clear(folder: Path) -> None:
     """Remove an earlier result's own files, which could be taken for the new one's."""
     try:
-        names = json.loads((folder / RESULT_FILE).read_text(encoding="utf-8"))["files"]
+        document = json.loads((folder / RESULT_FILE).read_text(encoding="utf-8"))
+        # Another program's result.json may list files too, and they are not ours to remove.
+        names = document["files"] if {"format", "kind", "case"} <= set(document) else []
     except (OSError, ValueError, KeyError, TypeError):
         return
     for name in (*names, RESULT_FILE):

@@ -11,12 +11,13 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import gammaincc, gammaln, xlogy
+from scipy.special import gammaincc, gammaln, xlog1py, xlogy
 
 from elbowfem.arrays import Floats
 
 Law = Literal["series", "gamma", "point"]
 
+_STIRLING_SHAPE = 1e4
 _NEGATIVE_MASS = 1e-3  # Of the whole.
 _NEGATIVE_SHARE = 0.05  # Of the probability that is asked for.
 
@@ -54,19 +55,26 @@ class Laguerre:
         k = self.shape
         return 1 + self.correction / 6 * np.polynomial.Polynomial([-4 * k, 3 * k - 6, 6, -1])
 
-    def _weight(self, y: Floats, power: float) -> Floats:
-        return np.exp(xlogy(power, y) - y - gammaln(self.shape))
+    def _weight(self, y: Floats, lower: int) -> Floats:
+        """y^(shape - lower) exp(-y) / Gamma(shape)."""
+        k = self.shape
+        if k < _STIRLING_SHAPE:
+            return np.exp(xlogy(k - lower, y) - y - gammaln(k))
+        # The three terms above then cancel to their last digits; Stirling's form does not.
+        excess = (y - k) / k
+        rest = (0.5 - lower) * math.log(k) - math.log(2 * math.pi) / 2 - 1 / (12 * k)
+        return np.exp(xlog1py(k - lower, excess) - k * excess + rest)
 
     def density(self, x: ArrayLike) -> Floats:
         y = np.asarray(x, float) / self.scale
-        weight = np.where(y > 0, self._weight(abs(y), self.shape - 1), 0.0)
+        weight = np.where(y > 0, self._weight(abs(y), 1), 0.0)
         return weight * self._factor(y - self.shape) / self.scale
 
     def exceedance(self, x: ArrayLike) -> Floats:
         """P(X > x) as the series gives it, which may lie outside 0 to 1."""
         k, y = self.shape, np.maximum(np.asarray(x, float), 0) / self.scale
         u = y - k
-        return gammaincc(k, y) - self.correction * self._weight(y, k) * (u * u - 4 * u - k + 2) / 6
+        return gammaincc(k, y) - self.correction * self._weight(y, 0) * (u * u - 4 * u - k + 2) / 6
 
     def negative_mass(self, above: float = 0.0) -> float:
         """The area of the density's negative parts beyond `above`."""

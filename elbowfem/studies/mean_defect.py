@@ -72,7 +72,7 @@ def follow_mean_defect(runner: Runner, growth: Growth, last_year: float) -> Mean
 
     def first(level: int, statuses: tuple[str, ...]) -> float | None:
         found = next((year for year in years if year.status[level] in statuses), None)
-        return found and (found.year if found.depth else 0.0)
+        return None if found is None else found.year if found.depth else 0.0
 
     firsts = [
         FirstYears(pressure, first(level, YIELDED), first(level, RUPTURED))

@@ -117,6 +117,8 @@ def run_study(
 
 
 def _tables(case: Case) -> tuple[Growth, MonteCarlo]:
+    if len(case.defect) > 1:
+        raise InputError([("defect", "a study grows one defect: keep one [[defect]] table")])
     if case.growth and case.monte_carlo and case.load:
         return case.growth, case.monte_carlo
     missing = [name for name in ("load", "growth", "monte_carlo") if not getattr(case, name)]
@@ -149,7 +151,7 @@ def _collect(
 def _warnings(samples: Samples, mean_defect: MeanDefect, failures: Counter[str]) -> Iterator[str]:
     if failures:
         yield (
-            f"{failures.total()} samples are unsolved at some pressure. They are left out of each "
+            f"Samples unsolved at some pressure: {failures.total()}. They are left out of each "
             "probability, and its interval covers both their outcomes. One of the reasons: "
             f"{failures.most_common(1)[0][0]}."
         )

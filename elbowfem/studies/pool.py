@@ -7,11 +7,14 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, nullcontext
+from multiprocessing import resource_tracker
 from typing import TypeVar
 
 import joblib
+from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from elbowfem.errors import InputError, SolverError
 
@@ -35,37 +38,38 @@ def job_count(jobs: int | None) -> int:
 
 def run_all(
     work: Callable[[Task], Result], tasks: Sequence[Task], jobs: int
-) -> Iterator[tuple[Task, Result | None]]:
+) -> Generator[tuple[Task, Result | None], None, None]:
     """Each task with its result, as it finishes. None is for a task that kills its worker."""
-    waiting, deaths = iter(tasks), 0
-    running: dict[Task, None] = {}
-
-    def dispatched() -> Iterator[Task]:
-        for task in waiting:
-            running[task] = None
-            yield task
-
-    while True:
+    pending, deaths = dict.fromkeys(tasks), 0
+    while pending:
+        sent: list[Task] = []
         try:
-            for task, result in _run(work, dispatched(), jobs):
-                del running[task]
+            for task, result in _run(work, _noting(list(pending), sent), jobs):
+                del pending[task]
                 deaths = 0
                 yield task, result
-            return
         except BrokenProcessPool:
             _log.warning("A worker died. Starting new ones; nothing is lost.")
-        deaths += not running
+            deaths += not sent
         # Any task that was out may be the cause, so each runs alone.
-        for task in list(running):
+        for task in [task for task in sent if task in pending]:
+            if deaths >= _GIVE_UP_AFTER:
+                break
             outcome = _run_alone(work, task, jobs)
             deaths = deaths + 1 if outcome is None else 0
-            del running[task]
+            del pending[task]
             yield task, outcome
         if deaths >= _GIVE_UP_AFTER:
             raise SolverError(
                 "the workers keep dying, perhaps for lack of memory. What is finished is kept: "
                 "run the same command with fewer --jobs"
             )
+
+
+def _noting(tasks: list[Task], sent: list[Task]) -> Iterator[Task]:
+    for task in tasks:
+        sent.append(task)
+        yield task
 
 
 def _run_alone(work: Callable[[Task], Result], task: Task, jobs: int) -> Result | None:
@@ -87,7 +91,25 @@ def _run(
         warnings.filterwarnings("ignore", "A worker stopped while some jobs")
         warnings.filterwarnings("ignore", ".* tasks (have been|which were)")
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
-        yield from parallel(joblib.delayed(_labelled)(work, task) for task in tasks)
+        with _interrupts_held() if jobs > 1 else nullcontext():
+            results = parallel(joblib.delayed(_labelled)(work, task) for task in tasks)
+        yield from results
+
+
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Workers started in here inherit a blocked Ctrl-C, which would end their imports noisily."""
+    if os.name != "posix":
+        yield
+        return
+    # Each tracker unblocks the signal as it starts, so both are started first.
+    resource_tracker.ensure_running()
+    loky_tracker.ensure_running()
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _labelled(work: Callable[[Task], Result], task: Task) -> tuple[Task, Result]:

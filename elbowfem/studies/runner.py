@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from contextlib import closing
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from elbowfem.studies.pool import run_all
 from elbowfem.studies.store import Store
 
 Progress = Callable[[int, int], None]
-_DIED = "its worker died each time, perhaps for lack of memory; the next run tries it again"
+_DIED = "its worker died each time, perhaps for lack of memory"
 
 
 def determining_inputs(case: Case) -> dict[str, Any]:
@@ -31,13 +32,21 @@ def determining_inputs(case: Case) -> dict[str, Any]:
     return {"analysis": "solve", **tables}
 
 
+def _attempt(case: Case, sizes: Sizes) -> Outcome | str:
+    """The outcome, or what went wrong unforeseen: one sample must not bar the study for good."""
+    try:
+        return solve_sample(case, sizes)
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
+
+
 class Runner:
     """`solves` counts the finite-element solves of this run."""
 
     def __init__(self, case: Case, store: Store, jobs: int, progress: Progress | None) -> None:
         self.case, self.store, self.jobs, self.progress = case, store, jobs, progress
         self.solves = self._planned = 0
-        self._lost: set[Sizes] = set()
+        self._lost: dict[Sizes, str] = {}  # With the reason. These are not stored.
         if others := store.count_others():
             logging.getLogger(__name__).info(
                 f"The folder holds {others:,} solves of other inputs. They are kept, but not used."
@@ -48,17 +57,19 @@ class Runner:
         missing = [sizes for sizes in dict.fromkeys(wanted) if self._find(sizes) is None]
         if not missing:
             return
-        if self.jobs > 1 and not self._planned:
-            compile_kernels()  # Here, once, so that the workers only load them.
+        if not self._planned:
+            # Once, so that workers only load them, and a broken install is not blamed on samples.
+            compile_kernels()
         self._planned += len(missing)
         self._tell()
-        for sizes, outcome in run_all(partial(solve_sample, self.case), missing, self.jobs):
-            if outcome is None:
-                self._lost.add(sizes)
-            else:
-                self.store.put(sizes, asdict(outcome))
-            self.solves += 1
-            self._tell()
+        with closing(run_all(partial(_attempt, self.case), missing, self.jobs)) as finished:
+            for sizes, outcome in finished:
+                if isinstance(outcome, Outcome):
+                    self.store.put(sizes, asdict(outcome))
+                else:
+                    self._lost[sizes] = f"{outcome or _DIED}; the next run tries it again"
+                self.solves += 1
+                self._tell()
 
     def outcome(self, sizes: Sizes) -> Outcome:
         """The outcome of sizes that have been completed."""
@@ -70,7 +81,7 @@ class Runner:
         if leaks(self.case, sizes):
             return Outcome.without_stress(self.case, "leak")
         if sizes in self._lost:
-            return Outcome.without_stress(self.case, "unsolved", _DIED)
+            return Outcome.without_stress(self.case, "unsolved", self._lost[sizes])
         stored = self.store.get(sizes)
         return Outcome(**stored) if stored else None
 

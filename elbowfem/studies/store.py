@@ -69,9 +69,10 @@ def open_store(folder: Path | None, inputs: dict[str, Any]) -> Iterator[Store]:
         with closing(sqlite3.connect(path, isolation_level=None)) as connection:
             _prepare(connection, path)
             yield Store(connection, inputs)
-    except sqlite3.OperationalError as error:
-        raise unwritable(path, f"{error}; the solves already finished are kept") from error
     except (sqlite3.DatabaseError, json.JSONDecodeError) as error:
+        # SQLITE_ERROR is for a missing table or column; other operational errors are the disk's.
+        if isinstance(error, sqlite3.OperationalError) and error.sqlite_errorname != "SQLITE_ERROR":
+            raise unwritable(path, f"{error}; the solves already finished are kept") from error
         raise StoreError(
             f"{path}: is damaged ({error}). Move it away, or choose another folder"
         ) from error
