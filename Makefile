@@ -1,0 +1,71 @@
+# make demo   installs elbowfem, and runs the X42 elbow's solve and a small study
+# make test   installs the development tools too, and runs the tests
+
+PYTHON ?= python3
+BIN := .venv/bin
+
+# The shared libraries that gmsh's wheel links to, each with its Debian or Ubuntu package.
+GMSH_LIBRARIES := libGLU.so.1:libglu1-mesa libGL.so.1:libgl1 libX11.so.6:libx11-6 \
+	libXcursor.so.1:libxcursor1 libXext.so.6:libxext6 libXfixes.so.3:libxfixes3 \
+	libXft.so.2:libxft2 libXinerama.so.1:libxinerama1 libXrender.so.1:libxrender1 \
+	libfontconfig.so.1:libfontconfig1 libgomp.so.1:libgomp1
+# VTK draws with this where there is no display. Without it, a report lacks only its 3D pictures.
+RENDERER := libOSMesa.so.8:libosmesa6
+
+# $(call apt,PACKAGES,PURPOSE) says what it installs, and fails with advice where it cannot.
+apt = { \
+	sudo=; [ "$$(id -u)" = 0 ] || sudo=sudo; \
+	if command -v apt-get >/dev/null; then \
+		echo "Installing with $${sudo:+sudo }apt-get, for $(2):" $(1); \
+		$$sudo apt-get update -qq; \
+		$$sudo env DEBIAN_FRONTEND=noninteractive \
+			apt-get install -qq -y --no-install-recommends $(1); \
+	else \
+		echo "There is no apt-get here." >&2; false; \
+	fi || { \
+		echo "For $(2), install these Debian packages, or your system's own:" $(1) >&2; false; \
+	}; }
+
+# $(call provide,LIBRARY:PACKAGE ...,PURPOSE) installs the packages whose library does not load.
+provide = [ "$$(uname)" = Linux ] || exit 0; \
+	missing=; \
+	for pair in $(1); do \
+		$(BIN)/python -c "import ctypes; ctypes.CDLL('$${pair%:*}')" 2>/dev/null \
+			|| missing="$$missing $${pair\#*:}"; \
+	done; \
+	[ -z "$$missing" ] || $(call apt,$$missing,$(2))
+
+.PHONY: demo test install install-dev libraries
+.NOTPARALLEL:
+
+demo: install
+	$(BIN)/elbowfem solve geometry/x42_elbow.toml --out results/x42_elbow_solve
+	$(BIN)/elbowfem study studies/x42_demo.toml --out results/x42_demo_study
+	@printf '\nOpen the reports in a browser:\n'
+	@printf '  %s\n' "$$PWD/results/x42_elbow_solve/report.html" \
+		"$$PWD/results/x42_demo_study/report.html"
+
+test: install-dev
+	$(BIN)/python -m pytest
+
+install: .venv/installed libraries
+
+install-dev: .venv/installed-dev libraries
+
+libraries: | $(BIN)/pip
+	@$(call provide,$(GMSH_LIBRARIES),gmsh)
+	@$(call provide,$(RENDERER),3D pictures with no display) || echo "Going on without it." >&2
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
+		echo "elbowfem needs Python 3.11 or later. Name one: make PYTHON=python3.12" >&2; false; }
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || $(call apt,python3-venv,a Python environment)
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	@touch $@ .venv/installed
