@@ -7,6 +7,8 @@ imported on first use, so that importing elbowfem costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from elbowfem.version import VERSION
+
 if TYPE_CHECKING:
     from elbowfem.errors import ElbowfemError, InputError, MeshError, SolverError
     from elbowfem.io.case_file import load_case
@@ -23,20 +25,21 @@ if TYPE_CHECKING:
         MonteCarlo,
         Pipe,
         Rate,
+        Scan,
     )
     from elbowfem.report.html import write_report
     from elbowfem.solvers.solution import Solution
     from elbowfem.solvers.static import solve
     from elbowfem.studies.monte_carlo import Study, run_study
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 _HOMES = {
     "errors": "ElbowfemError InputError MeshError SolverError",
     "io.case_file": "load_case",
     "io.mesh_files": "write_mesh",
     "io.results": "save",
-    "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate",
+    "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate Scan",
     "report.html": "write_report",
     "solvers.solution": "Solution",
     "solvers.static": "solve",
@@ -57,6 +60,7 @@ __all__ = [
     "MonteCarlo",
     "Pipe",
     "Rate",
+    "Scan",
     "Solution",
     "SolverError",
     "Study",

@@ -16,6 +16,7 @@ from cases import ellipsoid_scan, x42
 from elbowfem.arrays import Floats
 from elbowfem.errors import ElbowfemError, InputError
 from elbowfem.geometry import Mesh, build_mesh, hexahedron
+from elbowfem.geometry.wrap import from_space
 from elbowfem.model import Case, Defect, Pipe
 from elbowfem.solvers.static import solve_mesh
 
@@ -78,19 +79,9 @@ def random_mix(seed: int) -> Case:
         return case
 
 
-def unroll(pipe: Pipe, nodes: Floats) -> Floats:
-    """Length along the centreline, angle and radius (..., 3), worked out from x, y, z alone."""
-    x, y, z = nodes[..., 0] + (pipe.bend_radius or 0), abs(nodes[..., 1]), nodes[..., 2]
-    turn = np.minimum(np.arctan2(y, x) % (2 * np.pi), pipe.half_turn)
-    outward = x * np.cos(turn) + y * np.sin(turn) - (pipe.bend_radius or 0)
-    along = (pipe.bend_radius or 0) * turn + y * np.cos(turn) - x * np.sin(turn)
-    sign = np.sign(nodes[..., 1])
-    return np.stack([sign * along, np.arctan2(z, outward), np.hypot(outward, z)], axis=-1)
-
-
 def meshed_loss(pipe: Pipe, mesh: Mesh) -> float:
     """The volume that the whole pipe lacks, in unrolled units, where a sound wall is exact."""
-    cells = unroll(pipe, mesh.nodes[mesh.elements])
+    cells = from_space(pipe, mesh.nodes[mesh.elements])
     cells[..., 1] = np.unwrap(cells[..., 1], axis=1)
     points, weights = np.polynomial.legendre.leggauss(3)
     grid = np.stack(np.meshgrid(*[(points + 1) / 2] * 3), axis=-1).reshape(-1, 3)

@@ -38,6 +38,16 @@ def to_space(pipe: Pipe, unrolled: Floats) -> Floats:
     return points
 
 
+def from_space(pipe: Pipe, points: Floats) -> Floats:
+    """(..., 3) of x, y, z to s, angle (from -pi to pi) and depth."""
+    bend_radius = pipe.bend_radius or 0.0
+    x, y, z = points[..., 0] + bend_radius, abs(points[..., 1]), points[..., 2]
+    turn = np.minimum(np.arctan2(y, x), pipe.half_turn)
+    outward = x * np.cos(turn) + y * np.sin(turn) - bend_radius
+    s = (bend_radius * turn + y * np.cos(turn) - x * np.sin(turn)) * np.sign(points[..., 1])
+    return np.stack([s, np.arctan2(z, outward), pipe.outer_radius - np.hypot(outward, z)], axis=-1)
+
+
 @dataclass(frozen=True)
 class Chart:
     """A defect's own coordinates, in mm from its centre.
@@ -87,6 +97,13 @@ class Chart:
         half = math.pi * self.radius
         v = (self.from_pipe(unrolled[:, 1], 1) + half) % (2 * half) - half
         return np.column_stack([self.from_pipe(unrolled[:, 0], 0), v])
+
+    def directions(self) -> Floats:
+        """At the centre, in space: out of the corroded surface, along u, and along v (3, 3)."""
+        steps = to_space(
+            self.pipe, self.unrolled(np.array([[0, 0, 0], [0, 0, -1], [0.1, 0, 0], [0, 0.1, 0]]))
+        )
+        return (steps[1:] - steps[0]) / np.linalg.norm(steps[1:] - steps[0], axis=1, keepdims=True)
 
     def unrolled(self, points: Floats) -> Floats:
         """(n, 3) of u, v, depth to s, angle, depth."""

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from elbowfem import __version__
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike, locked, replacing, write_text
 from elbowfem.io.text import read_text
 from elbowfem.model import Case
 from elbowfem.model.table import build
+from elbowfem.version import VERSION
 
 if TYPE_CHECKING:
     from elbowfem.solvers.solution import Solution
@@ -25,7 +25,7 @@ REPORT_FILE = "report.html"
 
 @dataclass(frozen=True)
 class Saved:
-    """A folder read back. `result` is the command's JSON, and `extras` what only its report needs."""
+    """A folder read back. `result` is the command's JSON; `extras` is only for its report."""
 
     folder: Path
     kind: str
@@ -43,7 +43,7 @@ def save(result: "Solution | Study", folder: PathLike) -> Path:
         document = {
             "format": FORMAT,
             "kind": result.kind,
-            "version": __version__,
+            "version": VERSION,
             "files": files,
             "case": result.case.model_dump(mode="json", exclude_none=True),
             "result": result.to_dict(),
@@ -91,7 +91,9 @@ def record_files(folder: Path, names: Iterable[str]) -> None:
 def _clear(folder: Path) -> None:
     """Remove an earlier result's own files, which could be taken for the new one's."""
     try:
-        names = json.loads((folder / RESULT_FILE).read_text(encoding="utf-8"))["files"]
+        document = json.loads((folder / RESULT_FILE).read_text(encoding="utf-8"))
+        # Another program's result.json may list files too, and they are not ours to remove.
+        names = document["files"] if {"format", "kind", "case"} <= set(document) else []
     except (OSError, ValueError, KeyError, TypeError):
         return
     for name in (*names, RESULT_FILE):

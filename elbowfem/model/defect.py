@@ -37,13 +37,22 @@ def _angle(value: object) -> float:
         raise ValueError(f"{value!r} is not an angle: {cure}") from None
 
 
+def _depth(value: object) -> object:
+    if isinstance(value, str) and value.rstrip().endswith("%"):
+        raise ValueError(
+            f"{value!r} needs a number and a valid pipe.wall to take the share of; in Python, "
+            "give the defect to Case as a dict"
+        )
+    return value
+
+
 class Defect(Table):
     """Sizes in mm, measured on the corroded surface. In a study, growth sets the three sizes."""
 
     shape: Literal["box", "ellipsoid", "band", "scan"] = "box"
     length: Size | None = None
     width: Size | None = None
-    depth: Size | None = None
+    depth: Annotated[Size, BeforeValidator(_depth)] | None = None
     fillet_radius: Size | None = None
     corner_radius: Size | None = None
     scan: Scan | None = None
@@ -116,10 +125,12 @@ class Defect(Table):
         wall = pipe.wall
         if wall >= pipe.outer_radius or pipe.clear_length() < wall:
             return  # The pipe's own problems come first.
-        for name, size in (("length", self.length), ("width", self.width)):
+        # A size that is itself bad has been left out, and must not hide the other's problems.
+        length, width = getattr(self, "length", None), getattr(self, "width", None)
+        for name, size in (("length", length), ("width", width)):
             if size and size < MIN_SPAN_OVER_WALL * wall:
                 yield name, f"{size:g} mm is under 1 % of the wall: check its unit"
-        along, around = self.reach if self.scan else ((self.length or 0) / 2, (self.width or 0) / 2)
+        along, around = self.reach if self.scan else ((length or 0) / 2, (width or 0) / 2)
         room = max(0, pipe.clear_length(self.outward(pipe)) - MARGIN_WALLS * wall)
         if along > room:
             cure = f"lengthen pipe.leg_length, or give at most {math.floor(2 * room)} mm"

@@ -12,21 +12,37 @@ _NUMBER_AND_UNIT = re.compile(
     r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*"
     r"((?:[^\W\d]|[%°])(?:[^\W\d]|[ /*]|\^?[23](?!\d|\s*[*^]))*)?\s*"
 )
-# Pipeline spellings that pint lacks, or reads as something else (its mil is an angle).
+# Spellings, in any case, that pint lacks or reads as something else (its mil is an angle).
 _SPELLINGS = {
     "mil": "thou",
     "mils": "thou",
     "barg": "bar",
     "psig": "psi",
     "°": "degree",
-    "N/mm2": "MPa",
+    "n/mm2": "MPa",
     "kgf/mm2": "kgf/mm^2",
     "kgf/cm2": "kgf/cm^2",
-}
+    "mpa": "MPa",
+    "gpa": "GPa",
+    "kpa": "kPa",
+    "nm": "N*m",
+    "nmm": "N*mm",
+    "knm": "kN*m",
+    "kn": "kN",
+    # Every temperature here is a change, so no scale's zero comes into it.
+    **dict.fromkeys(("c", "°c", "degc"), "delta_degC"),
+    **dict.fromkeys(("f", "°f", "degf"), "delta_degF"),
+} | {name: name for name in ("mm", "cm", "in", "inch", "ft", "bar", "psi", "ksi", "deg")}
+# Real units, a billion times off the ones that the writer has in mind.
+_SLIPS = ("mPa", "Mm")
+_NAMES = {"": "", "degree": " degrees", "year": " years", "delta_degC": " °C", "N*mm": " N mm"}
 _EXAMPLES = {
     "mm": 'a length: give millimetres, or a number with its unit such as "20 in"',
     "MPa": 'a pressure or stress: give MPa, or a number with its unit such as "85 bar"',
     "degree": 'an angle: give degrees, or a number with its unit such as "1.5 rad"',
+    "N": 'a force: give newtons, or a number with its unit such as "500 kN"',
+    "N*mm": 'a moment: give N mm, or a number with its unit such as "200 kN*m"',
+    "delta_degC": 'a change of temperature: give degrees Celsius, or write it like "90 degF"',
     "year": 'a time: give years, or a number with its unit such as "18 months"',
     "": 'a plain number: write it like 0.3 or "30 %"',
 }
@@ -43,9 +59,11 @@ def unit_factor(given: str, unit: str) -> float | None:
     """How many `unit` make one `given`; None if `given` is unknown or of another kind."""
     if given == unit:
         return 1.0
+    if given in _SLIPS:
+        return None
     registry = _registry()
     try:
-        factor, root = registry.get_root_units(_SPELLINGS.get(given, given))
+        factor, root = registry.get_root_units(_SPELLINGS.get(given.lower(), given))
     except Exception:  # pint's parser raises many unrelated types on text that is no unit.
         return None
     wanted_factor, wanted_root = registry.get_root_units(unit)
@@ -72,7 +90,7 @@ def within(unit: str, low: float, high: float) -> BeforeValidator:
     def check(value: object) -> float:
         number = convert(value, unit)
         if not low <= number <= high:
-            name = f" {unit}" + "s" * (unit in ("degree", "year")) if unit else ""
+            name = _NAMES.get(unit, f" {unit}")
             raise ValueError(f"{number:g}{name} is out of range: give {low:g} to {high:g}{name}")
         return number
 

@@ -1,12 +1,18 @@
-"""One PyVista picture of a saved solve: the quarter model, mirrored, coloured and framed."""
+"""One PyVista picture of a saved solve: the model, mirrored, coloured and framed."""
 
+import math
+from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pyvista
 
 from elbowfem.errors import InputError
+from elbowfem.geometry.wrap import Chart, from_space
 from elbowfem.io.results import Saved
+from elbowfem.model import Defect
+from elbowfem.report.faces import outline
 from elbowfem.report.render import FIELDS, View
 
 _INK = "#1c2430"
@@ -19,6 +25,7 @@ class Scene:
         self.saved, self.plotter = saved, plotter
         self.levels = len(saved.extras["level_files"])
         self._actors: list[Any] = []
+        self._chart = Chart(saved.case.pipe, (*saved.case.defect, Defect())[0])
         plotter.set_background("white")
 
     def draw(self, view: View) -> None:
@@ -27,37 +34,44 @@ class Scene:
         grid = self._read("mesh.vtu" if meshed else self.saved.extras["level_files"][level - 1])
         plotter.remove_actor(self._actors, render=False)
         self._actors = []
-        style: dict[str, Any] = {"color": "#b9c9dc"}
-        label = "Quarter model"
-        if not meshed:
-            style, label = self._colour(grid, view, level)
+        mirrors = [axis for axis in (1, 2) if grid.points[:, axis].min() > -1e-6]
+        model = ("Whole", "Half", "Quarter")[len(mirrors)] + " model"
+        style, label = ({}, model) if meshed else self._colour(grid, view, level)
         if view.close_up and self.saved.case.defect:
             grid = self._near_defect(grid)
-        skin = grid.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
-        for part in [skin] if meshed else self._mirrored(skin, view):
-            shading = {"ambient": 0.35, "diffuse": 0.65, "specular": 0.0}
-            self._actors.append(plotter.add_mesh(part, reset_camera=False, **shading, **style))
         if meshed:
-            # VTK would draw the triangles that it cuts a curved face into.
-            cells = grid.separate_cells()
-            faces = cells.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
-            edges = faces.extract_feature_edges(feature_angle=25, manifold_edges=False)
-            self._actors.append(
-                plotter.add_mesh(edges, color=_INK, line_width=1, reset_camera=False)
-            )
+            self._draw_mesh(grid)
+        else:
+            for part in self._mirrored(grid, mirrors, view.cut):
+                self._add(part, **style)
         plotter.add_text(label, position="upper_left", font_size=11, color=_INK, name="label")
 
+    def _add(self, part: Any, **style: Any) -> Any:
+        shading = {"ambient": 0.35, "diffuse": 0.65, "specular": 0.0}
+        self._actors.append(self.plotter.add_mesh(part, reset_camera=False, **shading, **style))
+        return self._actors[-1]
+
+    def _draw_mesh(self, grid: Any) -> None:
+        points, facets, segments = outline(grid.points, grid.cell_connectivity.reshape(-1, 20))
+        faces = self._add(pyvista.PolyData.from_regular_faces(points, facets), color="#c9d7e8")
+        # The faces are pushed back by their own slope, or they would fight the edges for a pixel.
+        faces.mapper.SetResolveCoincidentTopologyToPolygonOffset()
+        faces.mapper.SetRelativeCoincidentTopologyPolygonOffsetParameters(1.5, 0)
+        lines = pyvista.PolyData(points, lines=pyvista.CellArray.from_regular_cells(segments))
+        self._add(lines, color=_INK, line_width=1, lighting=False)
+
     def aim(self, view: View) -> None:
-        """Look at the corroded surface, from above the plane of the bend."""
-        defect = self.saved.case.defect[0] if self.saved.case.defect else None
-        facing = -1 if defect and (defect.angle == 180) != (defect.surface == "internal") else 1
-        if view.close_up and defect:
-            eye = (facing, -0.55, -0.6) if view.field == "mesh" else (facing, -0.45, 0.55)
+        """Look at the first defect's surface, from the side on which a cut opens it."""
+        out, along, around = self._chart.directions()
+        if view.field == "mesh":  # A cut model lies at positive z, so it is seen from below.
+            around = around * math.copysign(1, -around[2])
+        if view.close_up and self.saved.case.defect:
+            eye, up = out - 0.45 * along + 0.55 * around, out
         elif view.field == "mesh":
-            eye = (facing * 0.8, -0.3, 1.0)
+            eye, up = out - 0.5 * along - 0.45 * around, -around
         else:
-            eye = (facing, 0.25, 1.1 if view.cut else 0.5)
-        up = (facing, 0, 0) if view.close_up and defect else (0, 0, 1)
+            outside = -out if self._chart.internal and not view.cut else out
+            eye, up = outside + 0.25 * along + (1.1 if view.cut else 0.5) * around, around
         self.plotter.view_vector(eye, viewup=up)
         self.plotter.enable_parallel_projection()
         self._frame()
@@ -113,7 +127,13 @@ class Scene:
         )
         return grid.extract_points(inside.all(axis=1), adjacent_cells=True)
 
-    def _mirrored(self, skin: Any, view: View) -> list[Any]:
-        """Cut, the component keeps its half below the plane of the bend."""
-        signs = [(1, y, z) for y in (1, -1) for z in ((-1,) if view.cut else (1, -1))]
-        return [skin.scale(sign, inplace=False) for sign in signs]
+    def _mirrored(self, grid: Any, mirrors: list[int], cut: bool) -> Iterator[Any]:
+        """The surface of each copy. A cut keeps one half, up to the first defect's centre line."""
+        centres = grid.cell_centers().points
+        for signs in product(*((1, -1) if axis in mirrors else (1,) for axis in range(3))):
+            angle = from_space(self.saved.case.pipe, centres * signs)[:, 1]
+            kept = np.sin(angle - math.radians(self._chart.defect.angle)) < (0 if cut else 2)
+            if kept.any():
+                part = grid.extract_cells(kept)
+                skin = part.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
+                yield skin.scale(signs, inplace=False)
