@@ -11,8 +11,8 @@ from collections import Counter
 from typing import Any
 
 import numpy as np
-from cases import ellipsoid_scan, x42
 
+from cases import ellipsoid_scan, x42
 from elbowfem.arrays import Floats
 from elbowfem.errors import ElbowfemError, InputError
 from elbowfem.geometry import Mesh, build_mesh, hexahedron

@@ -104,7 +104,7 @@ def _warnings(layout: Layout) -> Iterator[str]:
                 "stresses and the burst pressure hold; its peak stress and first yield are rough."
             )
         elif patch.greatest > _STEEP * patch.half.min():
-            yield f"{name} has steep sides, which the mesh follows roughly: check its peak with --check-mesh."
+            yield f"{name} has steep sides, so its peak may read low: try --check-mesh."
 
 
 def _quality(coordinates: Floats) -> float:

@@ -27,6 +27,14 @@ class Span:
     high: float
     first: float = math.inf
 
+    @classmethod
+    def on(
+        cls, chart: Chart, axis: int, low: float, high: float, first: float = math.inf
+    ) -> "Span":
+        """The span with these values in a defect's own millimetres."""
+        low, high = chart.to_pipe([low, high], axis)
+        return cls(low, high, first / chart.radius if axis else first)
+
     def distance(self, x: Floats, axis: int) -> Floats:
         """From the span to each `x`; negative inside it."""
         away = x - (self.low + self.high) / 2

@@ -95,7 +95,7 @@ def _gaps(charts: list[Chart], boxes: list[Box | None]) -> list[float]:
         # A frame may move out by a quarter of its gap, to meet a line of the grid.
         margin = box.rings[-1] + 1.3 * gaps[i] if box and gaps[i] else 0.1 * chart.pipe.wall
         half = np.minimum(chart.defect.reach, 1e9) + margin
-        return [Span(*chart.to_pipe([-half[axis], half[axis]], axis)) for axis in (0, 1)]
+        return [Span.on(chart, axis, -half[axis], half[axis]) for axis in (0, 1)]
 
     def clash(one: list[Span], other: list[Span]) -> bool:
         return all(

@@ -28,8 +28,7 @@ class Relief:
         for axis in (0,) if self.defect.shape == "band" else (0, 1):
             edges = self._edges(axis)
             first = 1.5 * max(edges[1] - edges[0], 0.3 * grid.density.scale * chart.pipe.wall)
-            unit = chart.radius if axis else 1
-            grid.cover(axis, Span(*chart.to_pipe(edges[[0, -1]], axis), first / unit))
+            grid.cover(axis, Span.on(chart, axis, edges[0], edges[-1], first))
             if grid.mirrored[axis]:
                 edges = edges[grid.sides(chart, axis)[0] * edges >= 0]
             wanted = chart.to_pipe(edges, axis)

@@ -74,9 +74,7 @@ class Rings:
             edges = {side: self._plug_in(axis, side, gap) for side in grid.sides(chart, axis)}
             low, high = (side * edges.get(side, edges.get(-side, 0.0)) for side in (-1, 1))
             first = density.scale * max(gap, density.scale * box.wall)
-            spans.append(
-                Span(*chart.to_pipe([low, high], axis), first / (chart.radius if axis else 1))
-            )
+            spans.append(Span.on(chart, axis, low, high, first))
             grid.cover(axis, spans[-1])
         self.hole = spans[0], Span(-4, 4) if self.banded else spans[1]
 

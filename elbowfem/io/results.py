@@ -114,6 +114,7 @@ def _save_solution(solution: "Solution", folder: Path) -> tuple[list[str], dict[
             "defect": level.defect,
             "component": level.component,
             **level.points,
+            **{f"defect_{i}": one for i, one in enumerate(level.defects, 1) if level.defects[1:]},
         }.items():
             row |= {
                 f"{place}_{name}": value for name, value in (vars(peak) if peak else {}).items()

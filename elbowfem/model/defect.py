@@ -71,7 +71,7 @@ class Defect(Table):
 
     @property
     def sizes(self) -> tuple[float, float, float]:
-        """Length, width and greatest depth, of a defect that is sized. A band's width is endless."""
+        """Length, width and greatest depth, once it is sized. A band's width is endless."""
         if self.scan:
             return self.scan.sizes
         assert self.length and self.depth

@@ -2,16 +2,14 @@
 
 from collections.abc import Iterator
 
-from elbowfem.model import Case
-from elbowfem.model.defect import SIZES
+from elbowfem.model import Case, Defect, Load
+from elbowfem.model.defect import ANGLES, SIZES
 from elbowfem.report.page import Table
 
 
 def inputs_table(case: Case, study: bool = False) -> Table:
     rows = [*_pipe(case), *_material(case), *_defect(case, study)]
-    if case.load:
-        rows.append(("Pressures", ", ".join(f"{p:g}" for p in case.pressures) + " MPa"))
-    rows.append(("Mesh density", case.mesh.density))
+    rows += [*_loads(case), ("Mesh density", case.mesh.density)]
     return Table("", ("Input", "Value"), [*rows, *(_study(case) if study else ())], left=2)
 
 
@@ -45,22 +43,43 @@ def _material(case: Case) -> Iterator[tuple[str, str]]:
 def _defect(case: Case, study: bool) -> Iterator[tuple[str, str]]:
     if not case.defect:
         yield "Defect", "external box, on the extrados" if study else "none"
-    for defect in case.defect:
-        place = f", on the {'intrados' if defect.angle else 'extrados'}" * bool(
-            case.pipe.bend_radius
-        )
-        yield "Defect", f"{defect.surface} {defect.shape}{place}"
+    for number, defect in enumerate(case.defect, start=1):
+        name = f"Defect {number}" if len(case.defect) > 1 else "Defect"
+        yield name, f"{defect.surface} {defect.shape}, {_place(case, defect)}"
         if study:
             radii = {"fillet": defect.fillet_radius, "corner": defect.corner_radius}
-            yield from ((f"Defect {name} radius", f"{r:g} mm") for name, r in radii.items() if r)
+            yield from ((f"{name} {kind} radius", f"{r:g} mm") for kind, r in radii.items() if r)
             continue
         length, width, depth = defect.sizes
-        share = depth / case.pipe.wall
-        yield (
-            "Defect size",
-            f"{length:g} mm long, {width:g} mm wide, {depth:g} mm deep ({share:.0%})",
-        )
-        yield "Defect radii", f"fillet {defect.fillet:g} mm, corner {defect.corner:g} mm"
+        wide = "all round" if defect.shape == "band" else f"{width:g} mm wide"
+        deep = f"{depth:g} mm deep ({depth / case.pipe.wall:.0%})"
+        yield f"{name} size", f"{length:g} mm long, {wide}, {deep}"
+        if defect.scan:
+            yield f"{name} readings", defect.scan.source or "given in Python"
+        elif defect.shape != "ellipsoid":
+            corner = f", corner {defect.corner:g} mm" * (defect.shape == "box")
+            yield f"{name} radii", f"fillet {defect.fillet:g} mm{corner}"
+
+
+def _place(case: Case, defect: Defect) -> str:
+    names = {angle: f"on the {name}" for name, angle in ANGLES.items() if case.pipe.bend_radius}
+    around = names.get(defect.angle, f"at {defect.angle:g}°")
+    return around + f", {defect.offset:g} mm from the middle" * bool(defect.offset)
+
+
+def _loads(case: Case) -> Iterator[tuple[str, str]]:
+    load = case.load or Load()
+    if load.pressures:
+        yield "Pressures", ", ".join(f"{p:g}" for p in load.pressures) + " MPa"
+    if load.temperature_change:
+        expansion = f"expansion {case.material.thermal_expansion:g} per °C"
+        yield "Temperature change", f"{load.temperature_change:+g} °C, {expansion}"
+    if load.axial_force:
+        sense = "tension" if load.axial_force > 0 else "compression"
+        yield "Axial force", f"{abs(load.axial_force) / 1e3:g} kN, in {sense}"
+    if load.bending_moment:
+        side = "0° (extrados)" if load.bending_moment > 0 else "180° (intrados)"
+        yield "Bending moment", f"{abs(load.bending_moment) / 1e6:g} kN m, stretching {side}"
 
 
 def _study(case: Case) -> Iterator[tuple[str, str]]:

@@ -120,11 +120,11 @@ class Scene:
         return style, f"{row['pressure']:g} MPa, {row['status']}; peak {reported.max():.4g}"
 
     def _near_defect(self, grid: Any) -> Any:
-        zone = grid.points[grid["zone"] == 2]
-        margin = 1.5 * self.saved.case.pipe.wall
-        inside = (grid.points > zone.min(axis=0) - margin) & (
-            grid.points < zone.max(axis=0) + margin
-        )
+        """The cells in the unrolled rectangle round the defects' zones."""
+        pipe = self.saved.case.pipe
+        plan = self._chart.plan(from_space(pipe, grid.points))
+        zone, margin = plan[grid["zone"] == 2], 1.5 * pipe.wall
+        inside = (plan > zone.min(axis=0) - margin) & (plan < zone.max(axis=0) + margin)
         return grid.extract_points(inside.all(axis=1), adjacent_cells=True)
 
     def _mirrored(self, grid: Any, mirrors: list[int], cut: bool) -> Iterator[Any]:

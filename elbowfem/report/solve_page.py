@@ -12,9 +12,9 @@ from elbowfem.report.summaries import solve_summary
 from elbowfem.solvers.hardening import hardening_of
 
 METHOD = (
-    "A quarter model of 20-node hexahedra with 2 x 2 x 2 points; small strain; von Mises "
-    "plasticity with isotropic hardening. Internal pressure is the only load, and it rises "
-    "steadily.",
+    "20-node hexahedra with 2 x 2 x 2 points, on as little of the pipe as its symmetry allows; "
+    "small strain; von Mises plasticity with isotropic hardening. Any temperature change, axial "
+    "force and bending moment come on first, and then the pressure rises steadily.",
     "Strains are carried to the nodes and the material law is run there, so each stress is a "
     "surface value, on or inside the yield surface.",
     "The defect zone is the pocket, through the wall, and two wall thicknesses round it. The "
@@ -61,7 +61,7 @@ def page(saved: Saved) -> Page:
 
 def _views(saved: Saved) -> dict[str, tuple[View, str]]:
     solved = saved.result["levels"][: len(saved.extras["level_files"])]
-    views = {"mesh": (View(field="mesh"), "The quarter model.")}
+    views = {"mesh": (View(field="mesh"), "The model that was solved.")}
     if saved.case.defect:
         views["mesh_defect"] = View(field="mesh", close_up=True), "The mesh at the defect."
     if not solved:
@@ -84,14 +84,15 @@ def _views(saved: Saved) -> dict[str, tuple[View, str]]:
 def _ramp(saved: Saved) -> Figure:
     levels, elastic = saved.result["levels"], saved.result["elastic_stress"]
     made, (axes,) = plots.figure()
-    # Up to first yield every line is straight, and is known exactly.
+    # Under pressure alone, every line is straight up to first yield, and is known exactly.
+    preloaded = saved.case.load and saved.case.load.preloaded
     first_yield = min(saved.result["first_yield_pressure"], levels[-1]["pressure"])
     for name in (*levels[0]["points"], "component"):
         found = {
             level["pressure"]: level["points"].get(name, level["component"])["von_mises"]
             for level in levels
         }
-        line = {0.0: 0.0, first_yield: first_yield * elastic[name]} | found
+        line = ({} if preloaded else {0.0: 0.0, first_yield: first_yield * elastic[name]}) | found
         pressures = sorted(line)
         style = {"color": "black", "ls": ":"} if name == "component" else {}
         axes.plot(
@@ -145,4 +146,5 @@ def _points_table(saved: Saved) -> Table:
         ]
         for level in levels
     ]
-    return Table("Von Mises stress at the five points, MPa", headers, rows)
+    whose = "defect 1" if len(saved.case.defect) > 1 else "the defect"
+    return Table(f"Von Mises stress at the points of {whose}, MPa", headers, rows)

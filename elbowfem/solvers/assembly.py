@@ -65,7 +65,7 @@ class Assembly:
 
 
 @kernel
-def _inverses(matrices: Reals) -> Floats:
+def _inverses(matrices: Floats) -> Floats:
     result = np.empty_like(matrices)
     for p in range(len(matrices)):
         m = matrices[p]

@@ -64,7 +64,7 @@ def unit_load(mesh: Mesh, ends: str) -> Floats:
 
 
 def dead_load(mesh: Mesh, case: Case) -> Floats:
-    """Nodal forces (n, 3) of the axial force and the bending moment, as beam stresses on the ends."""
+    """Nodal forces (n, 3) of the axial force and bending moment, as beam stresses on the ends."""
     load = np.zeros_like(mesh.nodes)
     if not (case.load and (case.load.axial_force or case.load.bending_moment)):
         return load

@@ -6,7 +6,7 @@ from elbowfem.errors import ElbowfemError
 from elbowfem.geometry import POINTS, build_mesh
 from elbowfem.model import Case, Defect
 from elbowfem.model.defect import SIZES
-from elbowfem.solvers.solution import Solution
+from elbowfem.solvers.solution import Peak, Solution
 from elbowfem.solvers.static import solve_mesh
 
 Sizes = tuple[float, float, float]
@@ -41,7 +41,7 @@ class Outcome:
         stresses = [
             [
                 peak.von_mises,
-                *(level.points[name].von_mises if level.points else None for name in POINTS),
+                *(level.points.get(name, Peak()).von_mises for name in POINTS),
             ]
             for level, peak in zip(solution.levels, peaks, strict=True)
         ]
