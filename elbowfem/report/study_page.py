@@ -4,7 +4,7 @@ from elbowfem.io.results import Saved
 from elbowfem.report import solve_page, study_plots
 from elbowfem.report.inputs import inputs_table
 from elbowfem.report.page import Page, Picture, Section, Table, number
-from elbowfem.report.summaries import Json, chance_text, study_summary
+from elbowfem.report.summaries import Json, chance_form, chance_text, study_summary
 
 _METHOD = (
     "The method is that of Larin and Potopalska. Each sample keeps its three growth coefficients "
@@ -82,7 +82,7 @@ def page(saved: Saved) -> Page:
 def _details(result: Json) -> Table:
     def series(chance: Json) -> str:
         marks = " g" * (chance["laguerre_law"] == "gamma") + " !" * chance["laguerre_disagrees"]
-        return number(chance["laguerre"], ".3f") + marks
+        return number(chance["laguerre"], chance_form(result["results"][0])) + marks
 
     headers = (
         "Year",
@@ -102,7 +102,7 @@ def _details(result: Json) -> Table:
             number(row["skewness"], ".2f"),
             series(row["yield"]),
             series(row["rupture"]),
-            chance_text(row["leak"]),
+            chance_text(row, "leak"),
             str(row["unsolved"]),
         ]
         for row in result["results"]

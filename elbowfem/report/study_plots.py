@@ -58,9 +58,10 @@ class StudyPlots:
             axes.fill_between(years, bands[1], bands[2], alpha=0.25, color="C0", lw=0)
             axes.plot(years, mean)
             axes.set(xlabel=_AGE, ylabel=f"{name.title()}, mm", ylim=(0, None))
-        three[2].axhline(self.saved.case.pipe.wall, color="firebrick", ls="--", lw=1, label="wall")
-        three[2].set_ylim(0, 1.05 * max(three[2].get_ylim()[1], self.saved.case.pipe.wall))
-        three[2].legend(frameon=False, loc="center left")
+        wall = self.saved.case.pipe.wall
+        three[2].axhline(wall, color="firebrick", ls="--", lw=1)
+        three[2].text(0, 0.98 * wall, "wall", color="firebrick", va="top")
+        three[2].set_ylim(0, 1.05 * max(three[2].get_ylim()[1], wall))
         return made
 
     def mean_defect(self) -> Figure:

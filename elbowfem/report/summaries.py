@@ -43,8 +43,14 @@ def _shown(value: float | str) -> str:
     return value if isinstance(value, str) else number(value)
 
 
-def chance_text(chance: Json) -> str:
-    return f"{number(chance['probability'], '.3f')} ({chance['low']:.3f} to {chance['high']:.3f})"
+def chance_form(row: Json) -> str:
+    """Enough decimals that one sample in the row's count is never shown as none, or as all."""
+    return f".{max(3, len(str(row['samples'])))}f"
+
+
+def chance_text(row: Json, event: str) -> str:
+    keys = ("probability", "low", "high")
+    return "{} ({} to {})".format(*(number(row[event][key], chance_form(row)) for key in keys))
 
 
 def study_summary(result: Json) -> list[Part]:
@@ -54,8 +60,8 @@ def study_summary(result: Json) -> list[Part]:
             f"{row['year']:g}",
             f"{row['pressure']:g}",
             number(row["mean"], ".1f"),
-            chance_text(row["yield"]),
-            chance_text(row["rupture"]),
+            chance_text(row, "yield"),
+            chance_text(row, "rupture"),
         ]
         for row in result["results"]
     ]

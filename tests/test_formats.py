@@ -1,0 +1,68 @@
+"""Results saved in format 1 must open in every release. Never write these fixtures again."""
+
+import json
+import shutil
+
+import pytest
+from running import ROOT, run
+
+from elbowfem import run_study
+from elbowfem.io.results import load
+
+
+@pytest.fixture
+def saved(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "format_1", tmp_path / "saved")
+
+
+def test_an_old_solve_is_reported_even_without_its_field_files(saved):
+    status, _, err = run("report", saved / "solve")
+    assert status == 0 and "mesh.vtu: is missing" in err
+    peak = load(saved / "solve").result["levels"][1]["defect"]["von_mises"]
+    assert f"<td>{peak:.1f}</td>" in (saved / "solve" / "report.html").read_text("utf-8")
+
+
+def test_an_old_study_is_reported_with_every_kind_of_figure(saved):
+    assert run("report", saved / "study").status == 0
+    assert {path.stem for path in (saved / "study").glob("*.png")} == {
+        "sizes",
+        "mean_defect",
+        "moments",
+        "densities",
+        "probability_against_years",
+        "probability_against_pressure",
+    }
+    assert (saved / "study" / "report.html").read_text("utf-8").count("<img") == 6
+
+
+def test_an_old_store_resumes_with_no_solve(saved, monkeypatch):
+    monkeypatch.setattr("elbowfem.studies.store._NUMERICS", 1)
+    old = load(saved / "study")
+    study = run_study(old.case, old.folder, jobs=1)
+    assert study.fe_solves == 0
+    assert [row.mean for row in study.results] == pytest.approx(
+        [row["mean"] for row in old.result["results"]]
+    )
+
+
+def test_a_store_of_other_numerics_is_kept_but_not_used(saved, monkeypatch):
+    monkeypatch.setattr("elbowfem.studies.store._NUMERICS", 0)
+    monkeypatch.setattr("elbowfem.studies.runner.solve_sample", lambda case, sizes: 1 / 0)
+    old = load(saved / "study")
+    assert {row.unsolved for row in run_study(old.case, old.folder, jobs=1).results} == {3}
+
+
+@pytest.mark.parametrize(
+    ("damage", "said"),
+    [
+        (lambda document: json.dumps(document | {"format": 2}), "upgrade elbowfem"),
+        (lambda document: json.dumps(document | {"kind": "other"}), "upgrade elbowfem"),
+        (lambda document: json.dumps(document)[:500], "is damaged"),
+        (lambda document: "[]", "is damaged"),
+    ],
+)
+def test_a_later_or_damaged_result_is_refused(saved, damage, said):
+    path = saved / "solve" / "result.json"
+    path.write_text(damage(json.loads(path.read_text())))
+    status, _, err = run("report", path.parent)
+    assert status == 2 and said in err
