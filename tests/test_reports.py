@@ -98,11 +98,14 @@ window = Window(load(sys.argv[1]), View(), plotter)
 for key in "Right Left Left Up Down Down x z".split():
     plotter.iren.interactor.SetKeySym(key)
     plotter.iren.interactor.InvokeEvent("KeyPressEvent")
+    tops = [f"{bar.GetLookupTable().GetRange()[1]:.4g}" for bar in plotter.scalar_bars.values()]
+    peak = plotter.actors["label"].GetText(2).split("peak ")[1:]
+    assert tops == peak or peak == ["0"], (tops, peak)
     print(*vars(window.view).values(), sep=",")
 """
 
 
-def test_the_windows_keys_change_its_view(solved):
+def test_the_windows_keys_change_its_view_and_its_colour_bar(solved):
     done = subprocess.run([sys.executable, "-c", KEYS, solved], capture_output=True, text=True)
     assert "Traceback" not in done.stderr
     assert done.stdout.split() == [

@@ -28,6 +28,9 @@ class Scene:
         grid = self._read("mesh.vtu" if meshed else self.saved.extras["level_files"][level - 1])
         plotter.remove_actor(self._actors, render=False)
         self._actors = []
+        # A bar that is left would go on showing the last view's scale.
+        for title in list(plotter.scalar_bars.keys()):
+            plotter.remove_scalar_bar(title, render=False)
         style, label = ({}, "Quarter model") if meshed else self._colour(grid, view, level)
         if view.close_up and self.saved.case.defect:
             grid = self._near_defect(grid)

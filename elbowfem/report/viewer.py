@@ -56,11 +56,14 @@ class Window:
         self._change(field=fields[(fields.index(self.view.field) + step) % len(fields)])
 
     def _change(self, **changes: Any) -> None:
-        self.view = replace(self.view, **changes)
+        before, self.view = self.view, replace(self.view, **changes)
+        plotter = self.scene.plotter
+        plotter.suppress_rendering = True  # No frame may mix the old view with the new.
         self.scene.draw(self.view)
-        if "close_up" in changes:
+        if "close_up" in changes or (before.field == "mesh") != (self.view.field == "mesh"):
             self.scene.aim(self.view)
-        self.scene.plotter.render()
+        plotter.suppress_rendering = False
+        plotter.render()
 
 
 def main(folder: str, jobs: str) -> None:
