@@ -25,6 +25,12 @@ from elbowfem.solvers.static import ramp_for
 
 PINNED = Path(__file__).parents[1] / "tests" / "calculix.json"
 DISPLACEMENT_TOLERANCE, STRESS_TOLERANCE = 0.001, 0.005  # Of the largest of each.
+# With its default tolerance, CalculiX's own stresses are up to 1 % short of converged.
+_TIGHT = """*CONTROLS, PARAMETERS=FIELD
+1.E-5, 1.E-4
+*CONTROLS, PARAMETERS=TIME INCREMENTATION
+30, 30, 40, 60
+"""
 _RESTRAINED = {"ends": "restrained"}
 _CURVE = {"curve": {"plastic_strain": [0, 0.015, 0.05, 0.15], "stress": [290, 295, 400, 500]}}
 
@@ -38,15 +44,17 @@ CASES = {
     "intrados_capped": _coarse(CAPPED, None, (3, 6, 8.6, 10), angle=180),
     "straight_internal": _coarse(STRAIGHT, None, (3, 8.6, 11.5), surface="internal"),
     "open_bilinear": _coarse(STRAIGHT | {"ends": "open"}, {"hardening": "bilinear"}, (3, 8, 11)),
-    "restrained_60_degrees": _coarse(_RESTRAINED | {"bend_angle": 60}, None, (3, 11), depth=5),
+    "restrained_60_degrees": _coarse(
+        _RESTRAINED | {"bend_angle": 60}, None, (3, 11, 12.5), depth=5
+    ),
     "internal_intrados_asme": _coarse(
         None, {"hardening": "asme"}, (3, 7, 9.5), surface="internal", angle=180
     ),
-    "deep": _coarse(None, None, (2, 3.5, 5), depth=10),
+    "deep": _coarse(None, None, (2, 3.5, 4.2, 4.6, 5), depth=10),
     "shallow": _coarse(CAPPED, None, (6, 11, 13), depth=2),
     "perfect": _coarse(None, {"hardening": "perfect"}, (3, 7, 9.5)),
-    "measured_curve_into_legs": _coarse(CAPPED, _CURVE, (3, 6, 8), length=1900, depth=4),
-    "crown_whole": _coarse(_RESTRAINED, None, (3, 8), angle=90, offset=500),
+    "measured_curve_into_legs": _coarse(CAPPED, _CURVE, (3, 6, 8, 10), length=1900, depth=4),
+    "crown_whole": _coarse(_RESTRAINED, None, (3, 8, 10), angle=90, offset=500),
     "cluster": _coarse(
         CAPPED, None, (3, 9), defects=[BOX, BOX | {"angle": 180, "surface": "internal", "depth": 4}]
     ),
@@ -56,11 +64,11 @@ CASES = {
     "band_force_moment": _coarse(
         STRAIGHT,
         None,
-        (0, 5, 9),
+        (0, 5, 9, 11),
         defects=[{"shape": "band", "length": 100, "depth": 5, "offset": 200}],
         load={"axial_force": 8e5, "bending_moment": -1e8},
     ),
-    "heated": _coarse(None, None, (0, 5, 9), load={"temperature_change": 60}),
+    "heated": _coarse(None, None, (0, 5, 9, 11.5), load={"temperature_change": 60}),
 }
 
 
@@ -82,9 +90,11 @@ def compare(name: str) -> tuple[bool, dict[str, Any]]:
     """Print one row; returns whether it is within tolerance, and the figures to pin."""
     case = CASES[name]
     mesh = build_mesh(case)
-    run = calculix.run(deck(case, mesh, calculix.PRINTED))
+    run = calculix.run(deck(case, mesh, calculix.PRINTED).replace("*STATIC", _TIGHT + "*STATIC"))
     if not run.finished:
         sys.exit(f"{name}: CalculiX failed:\n{run.log[-800:]}")
+    if any(row[2] != "1" for row in run.increments):
+        sys.exit(f"{name}: CalculiX cut an increment, and took another path: add pressures")
     displacements, stresses, strain = ours(case, mesh)
     count = len(case.pressures)  # Any step before these is the preloads'.
     theirs = list(zip(run.displacements()[-count:], run.stresses()[-count:], strict=True))
