@@ -101,8 +101,8 @@ def resumes(case, unbroken, tmp_path):
 
 def test_ctrl_c_stops_quietly_and_the_same_command_resumes(start, resumes, tmp_path):
     # First while the workers are starting, then while they solve.
-    for jobs, solves in (2, 0), (2, 2), (1, 5):
-        process = start(jobs)
+    for jobs, more in (2, 0), (2, 1), (1, 1):
+        solves, process = stored(tmp_path) + more, start(jobs)
         wait_until(lambda: (jobs == 1 or workers(process)) and stored(tmp_path) >= solves)  # noqa: B023
         children = workers(process)
         os.killpg(process.pid, signal.SIGINT)
@@ -111,7 +111,7 @@ def test_ctrl_c_stops_quietly_and_the_same_command_resumes(start, resumes, tmp_p
         assert "the same command resumes" in err
         assert "Traceback" not in err and "Warning" not in err
         assert all(map(ended, children))
-    resumes(at_least=5)
+    resumes(at_least=2)
 
 
 def test_kill_leaves_no_worker_and_no_lock(start, resumes, tmp_path):

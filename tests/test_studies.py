@@ -91,6 +91,18 @@ def test_probabilities_and_first_years_follow_the_growth_law(case, ligament):
     assert any("collapse or leak" in line for line in study.warnings)
 
 
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"hardening": "perfect"}, "counts only collapses and leaks"),
+        ({"curve": {"plastic_strain": [0, 0.02], "stress": [290, 370]}}, "taken as necking"),
+    ],
+)
+def test_a_curve_that_changes_what_rupture_means_is_remarked_on(case, ligament, changes, said):
+    study = run_study(case.replace(material=case.material.replace(**changes)), jobs=1)
+    assert any(said in line for line in study.warnings)
+
+
 def test_more_samples_and_years_extend_a_study(case, ligament, tmp_path):
     first = run_study(case, tmp_path, jobs=1)
     assert first.fe_solves > 8 and run_study(case, tmp_path, jobs=1).fe_solves == 0

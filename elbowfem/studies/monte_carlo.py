@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike, locked
-from elbowfem.model import Case, Growth, MonteCarlo
+from elbowfem.model import Case, Growth, Material, MonteCarlo
+from elbowfem.solvers.hardening import hardening_of
 from elbowfem.studies.estimates import Estimate, estimate, series_warnings
 from elbowfem.studies.growth import draw_coefficients, sizes_at
 from elbowfem.studies.mean_defect import MeanDefect, first_looks, follow_mean_defect
@@ -112,7 +113,11 @@ def run_study(
         runner.complete(chain(first_looks(growth, sampling.years[-1]).values(), drawn))
         mean_defect = follow_mean_defect(runner, growth, sampling.years[-1])
         samples, results, failures = _collect(runner, sampling, sizes)
-    warnings = (*_warnings(samples, mean_defect, failures), *series_warnings(results))
+    warnings = (
+        *_warnings(samples, mean_defect, failures),
+        *_curve_warnings(case.material),
+        *series_warnings(results),
+    )
     return Study(case, runner.solves, tuple(results), mean_defect, warnings, samples)
 
 
@@ -146,6 +151,20 @@ def _collect(
             statuses = [STATUSES[code] for code in samples.status[y, :, p]]
             results.append(estimate(year, pressure, statuses, stress[:, p], case.material))
     return samples, results, failures
+
+
+def _curve_warnings(material: Material) -> Iterator[str]:
+    table = hardening_of(material)
+    if table.stress[-1] < material.tensile_strength:
+        yield (
+            "This hardening curve never reaches the tensile strength, so the probability of "
+            "rupture counts only collapses and leaks."
+        )
+    if material.curve and table.necking_strain == material.curve.plastic_strain[-1]:
+        yield (
+            f"The measured curve ends at a plastic strain of {table.necking_strain:.3g}, which is "
+            "taken as necking. If the bar went further, the probability of rupture is too high."
+        )
 
 
 def _warnings(samples: Samples, mean_defect: MeanDefect, failures: Counter[str]) -> Iterator[str]:
