@@ -36,6 +36,20 @@ def test_every_public_name_is_there():
     assert run("--version").out == f"elbowfem {elbowfem.__version__}\n"
 
 
+def test_the_examples_in_the_manual_run(tmp_path, monkeypatch):
+    def example(page, language):
+        text = (ROOT / "docs" / page).read_text("utf-8")
+        return text.split(f"```{language}\n")[1].split("```")[0]
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(elbowfem, "write_report", lambda folder: None, raising=False)
+    names = {}
+    exec(example("commands.md", "python"), names)
+    assert (tmp_path / "results/mine/result.json").is_file()
+    case = elbowfem.load_case(write(tmp_path / "case.toml", example("inputs.md", "toml")))
+    assert (case.pipe, case.defect) == (names["case"].pipe, names["case"].defect)
+
+
 def test_solve_prints_json_that_its_files_agree_with(tmp_path):
     case = write(tmp_path / "case.toml", CASE, {"[3, 7]": "[0, 3, 7, 40]"})
     status, out, _ = run("solve", case, "-o", tmp_path, "--json", "--no-report")
