@@ -3,7 +3,7 @@
     python solvers/crosscheck.py [--pin] [CASE ...]
 
 Every node and integration point is compared at every pressure. `--pin` saves a sample of
-CalculiX's figures for the tests; do it again whenever the mesher changes. Exits 1 past a tolerance.
+CalculiX's figures for the tests: do it whenever the mesher changes. Exits 1 past a tolerance.
 """
 
 import argparse
@@ -12,10 +12,10 @@ import sys
 from pathlib import Path
 from typing import Any
 
-import calculix
 import numpy as np
-from cases import BOX, CAPPED, STRAIGHT, x42
 
+import calculix
+from cases import BOX, CAPPED, STRAIGHT, x42
 from elbowfem.arrays import Floats
 from elbowfem.geometry import Mesh, build_mesh
 from elbowfem.io.deck import deck
@@ -104,7 +104,7 @@ def compare(name: str) -> tuple[bool, dict[str, Any]]:
         errors.append((abs(our_u - u).max() / moved.max(), abs(our_s - s).max() / stressed.max()))
         levels.append({"displacement": _sample(u, moved), "stress": _sample(s, stressed)})
     worst_u, worst_s = np.max(errors, axis=0)
-    cells = f"{mesh.nodes.size:,} | {100 * strain:.1f} % | {100 * worst_u:.3f} % | {100 * worst_s:.3f} %"
+    cells = f"{mesh.nodes.size:,} | {strain:.1%} | {worst_u:.3%} | {worst_s:.3%}".replace("%", " %")
     print(f"| {name.replace('_', ' ')} | {cells} |", flush=True)
     pinned = {"calculix": run.version, "nodes": len(mesh.nodes), "levels": levels}
     return bool(worst_u <= DISPLACEMENT_TOLERANCE and worst_s <= STRESS_TOLERANCE), pinned

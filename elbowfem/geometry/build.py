@@ -17,7 +17,7 @@ from elbowfem.geometry.sets import node_sets
 from elbowfem.geometry.wrap import end_axis, to_space
 from elbowfem.model import Case
 
-MAX_ELEMENTS = 60_000
+MAX_ELEMENTS = 40_000
 _STEEP = 0.6  # Depth over half the width, past which an ellipsoid's rim needs more than the grid.
 
 
