@@ -50,7 +50,7 @@ CASES = {
     "internal_intrados_asme": _coarse(
         None, {"hardening": "asme"}, (3, 7, 9.5), surface="internal", angle=180
     ),
-    "deep": _coarse(None, None, (2, 3.5, 4.2, 4.6, 5), depth=10),
+    "deep": _coarse(None, None, (2, 3.5, 4, 4.25, 4.5, 4.75), depth=10),
     "shallow": _coarse(CAPPED, None, (6, 11, 13), depth=2),
     "perfect": _coarse(None, {"hardening": "perfect"}, (3, 7, 9.5)),
     "measured_curve_into_legs": _coarse(CAPPED, _CURVE, (3, 6, 8, 10), length=1900, depth=4),

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import pairwise, product
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -112,11 +112,11 @@ class _Sketch:
     def tags(self, points: Floats) -> list[int]:
         tags = []
         for u, v in points.tolist():
-            # Round-off can put one point in either of two cells, so it is filed under both.
-            keys = list(product(*({round(x * 1e7 - 0.1), round(x * 1e7 + 0.1)} for x in (u, v))))
-            tag = next((self.points[key] for key in keys if key in self.points), None)
-            tags.append(tag or self.geo.addPoint(u, v, 0))
-            self.points.update(dict.fromkeys(keys, tags[-1]))
+            # Should round-off split a point between two keys, joining the pieces mends it.
+            key = round(u * 1e7), round(v * 1e7)
+            if key not in self.points:
+                self.points[key] = self.geo.addPoint(u, v, 0)
+            tags.append(self.points[key])
         return tags
 
     def side(self, line: Line) -> tuple[list[int], int, int]:
@@ -138,7 +138,7 @@ class _Sketch:
         second, *far = self.side(block.second)
         starts, stops = block.first.points[[0, -1]], block.second.points[[0, -1]]
         left, right = (
-            self.side(Line(start + np.outer(block.across, stop - start)))[0]
+            self.side(Line(np.outer(1 - block.across, start) + np.outer(block.across, stop)))[0]
             for start, stop in zip(starts, stops, strict=True)
         )
         loop = self.geo.addCurveLoop(first + right + [-curve for curve in (left + second)[::-1]])

@@ -63,9 +63,9 @@ class Rings:
         self.banded = chart.defect.shape == "band"
         density = grid.density
         largest = density.scale * 0.5 * chart.pipe.shell_length
-        self._turns = max(
-            density.corner_elements // 2, math.ceil(box.corner * math.pi / 4 / largest)
-        )
+        # In a pocket that is large beside its corners, the peak moves into them.
+        least = density.corner_elements // 2 + int(box.half.min() > 7 * box.corner)
+        self._turns = max(least, math.ceil(box.corner * math.pi / 4 / largest))
         self._foot, self._lip = box.half - box.fillet, box.half + box.rings[-1]
         self._inset = min(0.5 * self._foot.min(), max(box.corner - box.fillet, 0.5 * box.ligament))
         self._arms: dict[tuple[int, int], _Arm] = {}
@@ -125,7 +125,8 @@ class Rings:
 
     def _outward(self, gap: float) -> Floats:
         density = self.grid.density
-        return progression(density.scale * self.box.wall / gap, density.growth)
+        first = min(self.box.wall, 1.5 * (self.box.corner + self.box.skin))
+        return progression(density.scale * first / gap, density.growth)
 
     def _crossing(self, axis: int, side: int) -> Floats:
         """The grid's lines within one arm's frame, as distances from the centre."""

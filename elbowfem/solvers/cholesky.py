@@ -31,7 +31,7 @@ class Cholesky:
         self.operations = pivots**3 / 3 + pivots**2.0 * border + pivots * border**2.0
         self._factor = factor.empty_factor(pivots, border, compact)
         self.precision = self._factor.scales.dtype
-        panel = ((pivots + factor.STRIP) * (pivots + border)).max()
+        panel = ((pivots + factor.STRIP) * (pivots + border + 2 * factor.INVERSE_ROWS)).max()
         self._panels = [np.empty(panel, self.precision) for _ in range(team.size)]
 
         self._trunk, branches = _branches(tree, _BRANCHES * team.size)

@@ -14,8 +14,9 @@ from numba.extending import get_cython_function_address
 
 from elbowfem.arrays import Ints, Reals
 from elbowfem.solvers.dissection import Tree
-from elbowfem.solvers.factor import STRIP, Factor
+from elbowfem.solvers.factor import INVERSE_ROWS, STRIP, Factor
 from elbowfem.solvers.kernels import kernel
+from elbowfem.solvers.lanes import WIDTH, load, multiply_add, spread, store
 
 
 def _routines(name: str, arguments: int) -> list[Any]:
@@ -53,7 +54,7 @@ def factorise(
             panel[i] = 0.0
         _gather(tree, front, matrices, updates, update_start, runs, panel, rows, 0, pivots)
         row, kept = 3 * tree.pivot_start[front], factor.strips[factor.start[front] :]
-        inverses, scales = factor.inverses[STRIP * row :], factor.scales[row:]
+        inverses, scales = factor.inverses[INVERSE_ROWS * row :], factor.scales[row:]
         if not _eliminate(panel, pivots, rows, inverses, scales, kept, sizes, scalars):
             return False
         _minus_square(panel[pivots:], border, pivots, rows, update, sizes, scalars)
@@ -73,60 +74,65 @@ def _eliminate(
     scalars: Reals,
 ) -> bool:
     """Factorise the panel in place, strip by strip, and keep each strip."""
-    spare, at = panel[rows * pivots :], 0
+    inverse, spare = panel[rows * pivots :], panel[rows * pivots + STRIP * INVERSE_ROWS :]
+    at = 0
     for j in range(0, pivots, STRIP):
         width = min(STRIP, pivots - j)
         strip, done, below = panel[j * rows + j :], panel[j:], rows - j - width
         shape = rows - j, width, j, rows, rows, rows
         _product(-1.0, done, done, 1.0, strip, shape, sizes, scalars)
-        inverse = inverses[STRIP * j :]
         if not _invert_root(strip, rows, width, inverse):
             return False
-        shape = below, width, width, rows, width, below
+        height = below + -below % WIDTH
+        shape = below, width, width, rows, INVERSE_ROWS, height
         _product(1.0, strip[width:], inverse, 0.0, spare, shape, sizes, scalars)
         for c in range(width):
-            column = spare[c * below : (c + 1) * below]
-            scales[j + c] = _keep(column, strip[c * rows + width :], kept[at + c * below :])
-        at += width * below
+            column, copy = spare[c * height : (c + 1) * height], strip[c * rows + width :]
+            squares = column.dtype.type(1e-30)
+            for i in range(below):
+                copy[i] = column[i]
+                squares += column[i] * column[i]
+            for i in range(below, height):
+                column[i] = 0.0
+            scales[j + c] = np.sqrt(squares) / 32000  # No entry exceeds the norm, so all fit.
+            _tile(column, 1 / scales[j + c], kept, at + c * WIDTH, width)
+            column = inverse[c * INVERSE_ROWS : (c + 1) * INVERSE_ROWS]
+            _tile(column, 1.0, inverses, INVERSE_ROWS * j + c * WIDTH, width)
+        at += width * height
     return True
 
 
 @kernel
-def _keep(column: Reals, copy: Reals, kept: Any) -> float:
-    """Copy a column, and keep it scaled to fit 16 bits; returns the scale that undoes that."""
-    squares = column.dtype.type(1e-30)
-    for i in range(len(column)):
-        copy[i] = column[i]
-        squares += column[i] * column[i]
-    scale = np.sqrt(squares) / 32000  # No entry exceeds the norm, which is quicker than the peak.
-    up = column.dtype.type(1 / scale)
-    for i in range(len(column)):
-        kept[i] = np.int32(np.rint(up * column[i])) if kept.itemsize == 2 else up * column[i]
-    return scale
+def _tile(column: Reals, weight: float, tiles: Any, at: int, width: int) -> None:
+    """Put a column, times `weight`, in its place among `width` tiled columns."""
+    weights, zeros = spread(weight, column), spread(0, column)
+    for row in range(0, len(column), WIDTH):
+        store(tiles, at + row * width, multiply_add(load(column, row, column), weights, zeros))
 
 
 @kernel
 def _invert_root(block: Reals, height: int, size: int, inverse: Reals) -> bool:
-    """The inverse of the Cholesky factor of a small block, by columns."""
+    """The inverse of the Cholesky factor of a small block, in columns of `INVERSE_ROWS`."""
     # Row j holds column j of the block, and beside it row j of the identity.
-    work = np.zeros((STRIP, 2 * STRIP))
+    half = INVERSE_ROWS
+    work = np.zeros(STRIP * 2 * half, inverse.dtype)
+    inverse[: size * half] = 0.0
     for j in range(size):
-        work[j, STRIP + j] = 1.0
+        work[2 * half * j + half + j] = 1.0
         for i in range(j, size):
-            work[j, i] = block[j * height + i]
-    row = np.empty(2 * STRIP)
+            work[2 * half * j + i] = block[j * height + i]
     for j in range(size):
-        if not work[j, j] > 0:
+        row = 2 * half * j
+        if not work[row + j] > 0:
             return False
-        scale = 1 / np.sqrt(work[j, j])
-        for i in range(2 * STRIP):
-            row[i] = scale * work[j, i]
-        for i in range(size):
-            inverse[i * size + j] = row[STRIP + i]
-        for k in range(np.uint64(j + 1), np.uint64(size)):
-            weight = row[k]
-            for i in range(2 * STRIP):
-                work[k, i] -= weight * row[i]
+        scale = 1 / np.sqrt(work[row + j])
+        for i in range(j + 1):
+            inverse[i * half + j] = scale * work[row + half + i]
+        for k in range(j + 1, size):
+            weight, other = spread(-scale * scale * work[row + k], work), 2 * half * k
+            for i in range(0, 2 * half, WIDTH):
+                value = multiply_add(load(work, row + i, work), weight, load(work, other + i, work))
+                store(work, other + i, value)
     return True
 
 

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elbowfem.arrays import Floats, Ints
+from elbowfem.arrays import Floats, Ints, Reals
 from elbowfem.solvers.cholesky import NotPositiveDefiniteError
 from elbowfem.solvers.kernels import kernel
 from elbowfem.solvers.plasticity import State
 from elbowfem.solvers.structure import Structure
 
-_MEMORY = 12  # Pairs of step and change of residual.
+_MEMORY = 12  # Pairs of step and change of residual. Like the factor, they may be rough.
 _SEARCH_TRIES = 8
 _SEARCH_SLOPE = 0.4  # The search ends when the energy's slope is this share of its first value.
 _WINDOW = 5  # Iterations over which the rate of convergence is judged.
@@ -51,7 +51,7 @@ class Newton:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self._steps = np.empty((_MEMORY, structure.unit_load.size))
+        self._steps = np.empty((_MEMORY, structure.unit_load.size), np.float32)
         self._changes = np.empty_like(self._steps)
         self._curvatures = np.empty(_MEMORY)
         self._pairs = 0
@@ -139,22 +139,30 @@ class Newton:
 
 
 @kernel
+def _dot(a: Reals, b: Floats) -> float:
+    result = 0.0
+    for i in range(len(b)):
+        result += a[i] * b[i]
+    return result
+
+
+@kernel
 def _strip(
-    slots: Ints, steps: Floats, changes: Floats, curvatures: Floats, weights: Floats, x: Floats
+    slots: Ints, steps: Reals, changes: Reals, curvatures: Floats, weights: Floats, x: Floats
 ) -> None:
     """The first loop of the L-BFGS recursion, in place."""
     for k in slots:
-        weight = weights[k] = np.dot(steps[k], x) / curvatures[k]
+        weight = weights[k] = _dot(steps[k], x) / curvatures[k]
         for i in range(len(x)):
             x[i] -= weight * changes[k, i]
 
 
 @kernel
 def _restore(
-    slots: Ints, steps: Floats, changes: Floats, curvatures: Floats, weights: Floats, x: Floats
+    slots: Ints, steps: Reals, changes: Reals, curvatures: Floats, weights: Floats, x: Floats
 ) -> None:
     """The second loop, in place."""
     for k in slots[::-1]:
-        weight = weights[k] - np.dot(changes[k], x) / curvatures[k]
+        weight = weights[k] - _dot(changes[k], x) / curvatures[k]
         for i in range(len(x)):
             x[i] += weight * steps[k, i]

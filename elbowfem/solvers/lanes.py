@@ -1,0 +1,99 @@
+"""Vectors of `WIDTH` numbers, for kernels whose loops are too short for the compiler to vectorise.
+
+LLVM lowers them to whatever registers the processor has. Nothing here checks bounds. After
+editing this file, delete numba's cached kernels: it does not see that their source has changed.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, models, register_model
+
+WIDTH = 16
+
+
+class _Lanes(types.Type):
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"Lanes({dtype})")
+
+
+@register_model(_Lanes)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: _Lanes) -> None:
+        element = manager.lookup(lanes.dtype).get_value_type()
+        super().__init__(manager, lanes, ir.VectorType(element, WIDTH))
+
+
+def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any) -> Any:
+    first = builder.gep(context.make_array(kind)(context, builder, array).data, [index])
+    return builder.bitcast(first, context.get_value_type(_Lanes(kind.dtype)).as_pointer())
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any, like: Any) -> Any:
+    """`array[index : index + WIDTH]`, as floats of the array `like`. `array` may hold integers."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        wanted = context.get_value_type(signature.return_type)
+        found = builder.load(_pointer(context, builder, array, *values[:2]), align=1)
+        return found if array.dtype == like.dtype else builder.sitofp(found, wanted)
+
+    return _Lanes(like.dtype)(array, types.intp, like), code
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
+    """`array[index : index + WIDTH] = lanes`, rounded if `array` holds integers."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        stored = values[2]
+        if array.dtype != lanes.dtype:
+            rounded = _call(builder, "rint", stored.type, stored)
+            stored = builder.fptosi(rounded, context.get_value_type(_Lanes(array.dtype)))
+        builder.store(stored, _pointer(context, builder, array, *values[:2]), align=1)
+
+    return types.void(array, types.intp, lanes), code
+
+
+@intrinsic
+def spread(_: Any, value: Any, like: Any) -> Any:
+    """`value` in every lane, as a float of the array `like`."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        zeros = context.get_value_type(signature.return_type)(None)
+        first = builder.insert_element(zeros, values[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, zeros, ir.VectorType(ir.IntType(32), WIDTH)(None))
+
+    return _Lanes(like.dtype)(like.dtype, like), code
+
+
+@intrinsic
+def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _call(builder, "fmuladd", values[0].type, *values)
+
+    return a(a, a, a), code
+
+
+@intrinsic
+def total(_: Any, lanes: Any) -> Any:
+    """The sum of the lanes."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        element = values[0].type.element
+        return _call(builder, "vector.reduce.fadd", element, element(0), values[0])
+
+    return lanes.dtype(lanes), code
+
+
+def _call(builder: Any, name: str, result: Any, *arguments: Any) -> Any:
+    """One of LLVM's own functions, which is named after its last argument's type."""
+    bits = 32 if arguments[-1].type.element == ir.FloatType() else 64
+    kind = ir.FunctionType(result, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f{bits}")
+    return builder.call(function, arguments, fastmath=("reassoc",))
