@@ -36,7 +36,7 @@ _CURVE = {"curve": {"plastic_strain": [0, 0.015, 0.05, 0.15], "stress": [290, 29
 
 
 def _coarse(*tables: Any, **keys: Any) -> Case:
-    return x42(*tables, density="coarse", **keys)
+    return x42(*tables, **keys).replace(mesh={"density": "coarse"})
 
 
 CASES = {

@@ -135,7 +135,7 @@ class Defect(Table):
         if along > room:
             cure = f"lengthen pipe.leg_length, or give at most {math.floor(2 * room)} mm"
             key = "scan" if self.scan else "length"
-            yield key, f"a length of {2 * along:g} mm runs into the ends of the pipe: {cure}"
+            yield key, f"{2 * along:g} mm runs into the ends of the pipe: {cure}"
         elif abs(self.offset) + along > room:
             cure = f"lengthen pipe.leg_length, or stay within {math.floor(room - along)} mm"
             yield "offset", f"{self.offset:g} mm takes the defect into an end of the pipe: {cure}"
@@ -143,7 +143,7 @@ class Defect(Table):
         if 2 * around > widest:
             cure = f'give at most {math.floor(widest)} mm, or use shape = "band"'
             key = "scan" if self.scan else "width"
-            yield key, f"a width of {2 * around:g} mm goes all but round the pipe: {cure}"
+            yield key, f"{2 * around:g} mm goes all but round the pipe: {cure}"
 
     def _rules(self) -> Iterable[Rule]:
         return self._check_keys, self._check_radii

@@ -28,7 +28,7 @@ def kernel(function: Function) -> Function:
     return numba.njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")(function)
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
+class _CompileNotice(event.Listener):
     """Explains the one long pause after an install."""
 
     told = False

@@ -15,16 +15,16 @@ _TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
 @dataclass(repr=False)
-class _SerendipityMesh(skfem.MeshHex2):  # type: ignore[misc]
+class _SerendipityMesh(skfem.MeshHex2):
     elem: type = skfem.ElementHexS2
 
 
-@skfem.LinearForm  # type: ignore[untyped-decorator]
+@skfem.LinearForm
 def _force(v: Any, w: Any) -> Any:
     return ddot(w.stress, sym_grad(v))
 
 
-@skfem.BilinearForm  # type: ignore[untyped-decorator]
+@skfem.BilinearForm
 def _tangent(u: Any, v: Any, w: Any) -> Any:
     strain, test = sym_grad(u), sym_grad(v)
     volumetric = (w.bulk - 2 * w.shear / 3) * trace(strain) * trace(test)
