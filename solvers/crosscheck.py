@@ -68,7 +68,7 @@ CASES = {
         defects=[{"shape": "band", "length": 100, "depth": 5, "offset": 200}],
         load={"axial_force": 8e5, "bending_moment": -1e8},
     ),
-    "heated": _coarse(None, None, (0, 5, 9, 11.5), load={"temperature_change": 60}),
+    "heated": _coarse(None, None, (0, 5, 8, 9.5, 10.5), load={"temperature_change": 60}),
 }
 
 
@@ -118,13 +118,16 @@ def main() -> int:
     if unknown := set(options.names) - CASES.keys():
         parser.error(f"no case is named {', '.join(sorted(unknown))}")
     print("| Case | Freedoms | Plastic strain | Displacement | Stress |\n|---|--:|--:|--:|--:|")
-    results = {name: compare(name) for name in options.names or CASES}
-    if options.pin:
-        pinned = json.loads(PINNED.read_text()) if options.names else {}
-        pinned |= {name: figures for name, (_, figures) in results.items()}
-        lines = (f"{json.dumps(name)}: {json.dumps(one)}" for name, one in pinned.items())
-        PINNED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    return int(not all(within for within, _ in results.values()))
+    pinned, passed = json.loads(PINNED.read_text()), True
+    for name in options.names or CASES:
+        within, pinned[name] = compare(name)
+        passed &= within
+        if options.pin:
+            lines = (
+                f"{json.dumps(one)}: {json.dumps(pinned[one])}" for one in CASES if one in pinned
+            )
+            PINNED.write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    return int(not passed)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from elbowfem.solvers.static import solve_mesh
 
 THICK = {"outer_diameter": 168.3, "wall": 14.3, "bend_radius": 229, "leg_length": 500}
 THIN = {"outer_diameter": 1420, "wall": 12, "bend_radius": 7100, "leg_length": 4000}
+_NARROW_BAND = {"shape": "band", "length": 10, "depth": 8, "surface": "internal"}
 DEFECTS = {
     "example": x42(),
     "example, intrados": x42(CAPPED, angle=180),
@@ -46,6 +47,11 @@ DEFECTS = {
     "1 D bend, wide, intrados": x42({"bend_radius": 508}, length=410, width=600, angle=180),
     "thick 6 in pipe": x42(THICK, length=60, width=30, depth=7),
     "thin 56 in pipe": x42(THIN, length=400, width=200, depth=5),
+    "band 100 x 6": x42(defects=[{"shape": "band", "length": 100, "depth": 6}]),
+    "band 10 x 8, internal": x42(STRAIGHT, defects=[_NARROW_BAND]),
+    "ellipsoid 200 x 100 x 6": x42(shape="ellipsoid"),
+    "ellipsoid 60 x 60 x 10": x42(shape="ellipsoid", length=60, width=60, depth=10),
+    "ellipsoid 12 x 12 x 6": x42(shape="ellipsoid", length=12, width=12),
 }
 DENSITIES = ("coarse", "default", "fine", "finer")
 
