@@ -50,8 +50,13 @@ class Box:
         lip, last = self.fillet_arc + self.depth - self.fillet, edges[-1] - edges[-2]
         if lip - self.fillet_arc < 0.3 * last:
             return np.append(edges[:-1], lip)
-        growth = self.density.steep_growth
-        upright = stations(self.fillet_arc, lip, lambda x: last + growth * (x - self.fillet_arc))
+        # The fan skews these elements, so they stay small beside the corner that they wrap round.
+        largest = self.density.scale * max(0.6 * (self.corner + self.skin), 0.1 * self.wall)
+
+        def size(x: Floats) -> Floats:
+            return np.minimum(last + self.density.steep_growth * (x - self.fillet_arc), largest)
+
+        upright = stations(self.fillet_arc, lip, size)
         return np.concatenate([edges, upright[1:]])
 
     @cached_property
