@@ -15,6 +15,8 @@ from elbowfem.model import Material
 _REFERENCE_STRAIN = 0.005
 _POINTS = 61  # Straight lines between them stay within 0.01 % of the power law.
 PERFECT_STRAIN_LIMIT = 0.2  # A steel that does not harden passes this only at its limit load.
+_LAST_STRAIN = 4.0  # Of a curve that is continued past necking; no analysis goes so far.
+_CONTINUED_POINTS = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +55,33 @@ def hardening_of(material: Material) -> Hardening:
     points = 2 if material.law == "bilinear" else _POINTS
     stretch = np.geomspace(1, exponent / _REFERENCE_STRAIN, points)
     return Hardening(_REFERENCE_STRAIN * (stretch - 1), low * stretch**exponent)
+
+
+def hardening_exponent(material: Material) -> float:
+    """The n of the power law that necks where this steel does; 0 if it does not harden."""
+    table = hardening_of(material)
+    if table.stress[-1] == table.stress[0]:
+        return 0.0
+    return table.necking_strain + _REFERENCE_STRAIN * (material.law in ("power", "bilinear"))
+
+
+def continued_curve(material: Material) -> tuple[Floats, Floats]:
+    """Plastic strains and true stresses that go on past necking, for finite strain.
+
+    The power law goes on as itself. Any other curve goes on as the power law that leaves its last
+    point at its own slope, but never so steeply that a bar would carry more than it did there.
+    """
+    table = hardening_of(material)
+    strain, stress = table.plastic_strain, table.stress
+    if material.curve:
+        strain, stress = np.array([material.curve.plastic_strain, material.curve.stress])
+    slope = min((stress[-1] - stress[-2]) / (strain[-1] - strain[-2]), stress[-1])
+    start = strain[-1] + _REFERENCE_STRAIN
+    stretch = np.geomspace(1, max(2, _LAST_STRAIN / start), _CONTINUED_POINTS)[1:]
+    return (
+        np.append(strain, start * stretch - _REFERENCE_STRAIN),
+        np.append(stress, stress[-1] * stretch ** (slope * start / stress[-1])),
+    )
 
 
 def _asme(low: float, high: float) -> Hardening:

@@ -69,6 +69,7 @@ class Newton:
         self._pairs, self._length = 0, 1.0
         errors: list[float] = []  # Since the last factorisation.
         for _ in range(effort.iterations):
+            pressure = self._adjust(pressure, residual)
             error = structure.error(pressure, residual)
             if error <= effort.tolerance:
                 return Equilibrium(pressure, displacement, state, error)
@@ -86,6 +87,10 @@ class Newton:
             self._remember(step, residual - after)
             displacement, residual = displacement + step, after
         return None
+
+    def _adjust(self, pressure: float, residual: Floats) -> float:
+        """The next iteration's pressure. A subclass that changes it mends `residual` to match."""
+        return pressure
 
     def _slow(self, errors: list[float], tolerance: float) -> bool:
         """Whether the iterations still to come would cost more than a fresh tangent and its own."""

@@ -1,0 +1,159 @@
+"""The limit and ligament pressures of a mesh, read from converged steps alone."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from elbowfem.arrays import Floats, Ints
+from elbowfem.errors import SolverError
+from elbowfem.geometry import Mesh
+from elbowfem.model import Case
+from elbowfem.solvers.continuation import FiniteStructure
+from elbowfem.solvers.hardening import continued_curve, hardening_of
+from elbowfem.solvers.kernels import team_for
+from elbowfem.solvers.newton import Effort
+from elbowfem.solvers.path import Path, Station
+from elbowfem.solvers.plasticity import steel_of, von_mises
+from elbowfem.solvers.solution import Fields
+
+QUICK = Effort(tolerance=1e-4, iterations=100, halvings=6)
+CAREFUL = Effort(tolerance=1e-4, iterations=400, halvings=10)
+PEAK_DROP = 1e-3  # A peak is passed once the pressure has fallen by this share.
+_COLLAPSE_DROP = 0.2  # No hardening wins this much back.
+TORN_STRAIN = 1.5  # A ligament this far gone has no fifth of its thickness left.
+
+
+@dataclass(frozen=True)
+class Step:
+    """One equilibrium. The strains are plastic: the ligament's, and the component's greatest."""
+
+    pressure: float
+    ligament_strain: float
+    plastic_strain: float
+    displacement: float  # The greatest, in mm.
+
+
+@dataclass(frozen=True, eq=False)
+class Limit:
+    """`fields` and `ligament` (the failing line's nodes) belong to `steps[failing_step]`.
+
+    That is the first step at which the ligament has necked, or the peak if it comes first.
+    `limit_pressure` is None if the path ends before a peak: by `failure` if that is set, and
+    otherwise because the ligament has thinned away.
+    """
+
+    limit_pressure: float | None
+    ligament_pressure: float
+    steps: tuple[Step, ...]
+    failing_step: int
+    ligament: Ints
+    fields: Fields
+    dofs: int
+    failure: str | None
+
+
+def find_limit(
+    case: Case,
+    mesh: Mesh,
+    dead_load: Floats | None = None,
+    thermal_strain: float = 0.0,
+    threads: int | None = None,
+) -> Limit:
+    """Put on `dead_load` (n, 3) in N and `thermal_strain`, then pump until the pressure falls.
+
+    Raises `SolverError` if not even the ligament pressure is reached.
+    """
+    loads = np.zeros_like(mesh.nodes) if dead_load is None else dead_load, thermal_strain
+    quick = None
+    try:
+        quick = _trace(case, mesh, loads, QUICK, threads)
+        if not quick.failure:
+            return quick
+    except SolverError:
+        pass
+    try:
+        return _trace(case, mesh, loads, CAREFUL, threads)
+    except SolverError:
+        if quick is None:
+            raise
+        return quick
+
+
+def _trace(
+    case: Case, mesh: Mesh, loads: tuple[Floats, float], effort: Effort, threads: int | None
+) -> Limit:
+    strain, stress = continued_curve(case.material)
+    slope = np.append(np.diff(stress) / np.diff(strain), 0.0)
+    steel = steel_of(case.material)._replace(plastic_strain=strain, stress=stress, slope=slope)
+    pipe = case.pipe
+    remaining = pipe.wall - max((defect.sizes[2] for defect in case.defect), default=0)
+    typical_pressure = stress[0] * remaining / pipe.mean_radius
+    with team_for(len(mesh.elements), threads) as team:
+        structure = FiniteStructure(mesh, steel, pipe.ends, team, typical_pressure)
+        if effort is CAREFUL:
+            structure.choose_factor(compact=False)
+        path = Path(mesh, structure, effort)
+        return _read(case, mesh, path, path.follow(*loads))
+
+
+def _read(case: Case, mesh: Mesh, path: Path, stations: Iterator[Station]) -> Limit:
+    necking = hardening_of(case.material).necking_strain
+    # On a yield plateau the pressure sags and then climbs again, so an early peak is not the last.
+    strain, stress = continued_curve(case.material)
+    settled = strain[np.argmax(stress * np.exp(-math.sqrt(3) * strain))]
+
+    failing = next(stations)
+    if failing.ligament_strain >= necking:
+        raise SolverError("the loads that come before the pressure neck the wall by themselves")
+    steps, failing_step = [_step(mesh, failing)], 0
+    highest, necked_at, passed, failure = 0.0, None, False, None
+    try:
+        for station in stations:
+            last, step = steps[-1], _step(mesh, station)
+            steps.append(step)
+            if necked_at is None:
+                pressure = step.pressure
+                if step.ligament_strain >= necking:
+                    strains = last.ligament_strain, step.ligament_strain
+                    pressure = float(np.interp(necking, strains, (last.pressure, pressure)))
+                    necked_at = max(highest, pressure)
+                if pressure > highest:
+                    failing, failing_step = station, len(steps) - 1
+            highest = max(highest, step.pressure)
+            drop = 1 - step.pressure / highest
+            passed = drop >= (PEAK_DROP if step.ligament_strain >= settled else _COLLAPSE_DROP)
+            if passed or step.ligament_strain >= TORN_STRAIN:
+                break
+    except SolverError as error:
+        if necked_at is None:
+            raise
+        failure = str(error)
+    return Limit(
+        highest if passed else None,
+        highest if necked_at is None else necked_at,
+        tuple(steps),
+        failing_step,
+        failing.ligament,
+        _fields(path, failing),
+        path.structure.dofs,
+        failure,
+    )
+
+
+def _step(mesh: Mesh, station: Station) -> Step:
+    strain = float(station.plastic_strain[mesh.node_sets["component"]].max())
+    moved = float(np.linalg.norm(station.equilibrium.displacement, axis=1).max())
+    return Step(station.pressure, station.ligament_strain, strain, moved)
+
+
+def _fields(path: Path, station: Station) -> Fields:
+    """Extrapolated stresses are brought back to the yield surface of the node's own strain."""
+    steel = path.structure.assembly.steel
+    stress = path.recover(station.equilibrium.state.stress)
+    strength = np.interp(station.plastic_strain, steel.plastic_strain, steel.stress)
+    mean = stress[:, :3].mean(axis=1, keepdims=True) * [1, 1, 1, 0, 0, 0]
+    stress = mean + (stress - mean) / np.maximum(von_mises(stress) / strength, 1)[:, None]
+    displacement = station.equilibrium.displacement
+    return Fields(displacement, stress, von_mises(stress), station.plastic_strain)

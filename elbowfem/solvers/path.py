@@ -1,0 +1,136 @@
+"""The path of a pipe that is pumped up until its pressure falls: one equilibrium after another."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from elbowfem.arrays import Floats, Ints
+from elbowfem.errors import SolverError
+from elbowfem.geometry import Mesh
+from elbowfem.solvers.continuation import Continuation, FiniteStructure
+from elbowfem.solvers.finite_strain import Deformed
+from elbowfem.solvers.newton import Effort, Equilibrium
+from elbowfem.solvers.recovery import Recovery
+
+_DEAD_LOAD_STEPS = 4
+_MAX_STEPS = 400
+_GROWTH = 2.0  # A step is at most this many times the one before.
+_OVERSHOOT = 2.5  # A step this many times its allowance is taken again, shorter.
+
+
+@dataclass(frozen=True, eq=False)
+class Station:
+    """An equilibrium, with its plastic strain (n,) at the nodes.
+
+    A line through the wall is as strained as its least strained node. `ligament` holds the nodes
+    of the component's most strained line, and `ligament_strain` is that line's strain.
+    """
+
+    equilibrium: Equilibrium
+    plastic_strain: Floats
+    ligament: Ints
+    ligament_strain: float
+
+    @property
+    def pressure(self) -> float:
+        return self.equilibrium.pressure
+
+
+class Path:
+    """`fineness` divides the length of every step."""
+
+    def __init__(
+        self, mesh: Mesh, structure: FiniteStructure, effort: Effort, fineness: float = 1.0
+    ) -> None:
+        self.structure, self.effort, self.fineness = structure, effort, fineness
+        self.recover = Recovery(mesh.elements)
+        self._newton = Continuation(structure)
+        self._order = np.argsort(mesh.lines, kind="stable")
+        _, starts = np.unique(mesh.lines[self._order], return_index=True)
+        self._starts = np.append(starts, len(mesh.nodes))
+        inside = np.isin(self._order, mesh.node_sets["component"])
+        self._reported = np.logical_or.reduceat(inside, starts)
+
+    def follow(self, dead_load: Floats, thermal_strain: float) -> Iterator[Station]:
+        """Stations from zero pressure on, for as long as they are asked for."""
+        before = self._station(self._preload(dead_load, thermal_strain))
+        yield before
+        last = self._station(self._first_rise(before.equilibrium))
+        yield last
+        for _ in range(_MAX_STEPS):
+            before, last = last, self._advance(before, last)
+            yield last
+        raise _failure(f"took {_MAX_STEPS} steps without passing a peak", last.pressure)
+
+    def _preload(self, dead_load: Floats, thermal_strain: float) -> Equilibrium:
+        structure = self.structure
+        last = Equilibrium(0.0, np.zeros_like(dead_load), structure.assembly.virgin(), 0.0)
+        if not (thermal_strain or dead_load.any()):
+            return last
+        reached, stride, slope = 0.0, 1 / _DEAD_LOAD_STEPS, np.zeros_like(dead_load)
+        while reached < 1:
+            share = min(1.0, reached + stride)
+            structure.fixed_load = share * dead_load
+            structure.assembly.thermal_strain = share * thermal_strain
+            guess = last.displacement + (share - reached) * slope
+            if found := self._newton.step(0.0, guess, last.state, None, self.effort):
+                slope = (found.displacement - last.displacement) / (share - reached)
+                last, reached = found, share
+            elif (stride := stride / 2) < 0.5**self.effort.halvings / _DEAD_LOAD_STEPS:
+                raise SolverError(
+                    f"the solver found no equilibrium past {reached:.0%} of the loads that come "
+                    "before the pressure. The pipe may not carry them: check them with `solve`"
+                )
+        return last
+
+    def _first_rise(self, start: Equilibrium) -> Equilibrium:
+        """One small step of given pressure, whose strain gives the next step its control."""
+        for halving in range(self.effort.halvings):
+            pressure = self.structure.typical_pressure / 2 ** (halving + 1)
+            found = self._newton.step(pressure, start.displacement, start.state, None, self.effort)
+            if found:
+                return found
+        raise _failure("found no equilibrium", 0.0)
+
+    def _advance(self, before: Station, last: Station) -> Station:
+        start, state = last.equilibrium, last.equilibrium.state
+        assert isinstance(state, Deformed)
+        movement = start.displacement - before.equilibrium.displacement
+        control = self.structure.control_for(movement, state)
+        length = 1 / max(self._stride(before, last, last), 1 / _GROWTH)
+        for _ in range(self.effort.halvings):
+            pressure = last.pressure + length * (last.pressure - before.pressure)
+            guess = start.displacement + length * movement
+            if found := self._newton.step(pressure, guess, state, control, self.effort):
+                station = self._station(found)
+                if self._stride(last, station, last) <= _OVERSHOOT:
+                    return station
+            length /= 2
+            print("   cut", bool(found)) if DEBUG else None
+        raise _failure("found no equilibrium", last.pressure)
+
+    def _stride(self, start: Station, stop: Station, at: Station) -> float:
+        """The step from `start` to `stop`, over the longest that may be taken from `at`."""
+        old, new, now = (one.equilibrium.state.plastic_strain for one in (start, stop, at))
+        ligament = stop.ligament_strain - start.ligament_strain
+        return self.fineness * max(
+            abs(stop.pressure - start.pressure) / (0.5 * self.structure.typical_pressure),
+            ligament / min(0.002 + 0.5 * at.ligament_strain, max(0.02, 0.12 * at.ligament_strain)),
+            float((new - old).max() / min(0.004 + 0.7 * now.max(), 0.08)),
+        )
+
+    def _station(self, equilibrium: Equilibrium) -> Station:
+        strain = self.recover(equilibrium.state.plastic_strain[:, None])[:, 0].clip(min=0)
+        lines = np.minimum.reduceat(strain[self._order], self._starts[:-1])
+        worst = int(np.where(self._reported, lines, -1).argmax())
+        nodes = self._order[self._starts[worst] : self._starts[worst + 1]]
+        return Station(equilibrium, strain, nodes, float(lines[worst]))
+
+DEBUG = True
+
+def _failure(what: str, pressure: float) -> SolverError:
+    return SolverError(
+        f"the solver {what} after {pressure:.4g} MPa. This is a numerical failure, not the limit "
+        "of the pipe: try another mesh.density"
+    )

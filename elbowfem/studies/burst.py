@@ -1,0 +1,178 @@
+"""The burst analysis: finite elements to the peak, with the code formulas beside them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, ClassVar
+
+from elbowfem.analytic.membrane import average_shear_factor
+from elbowfem.arrays import Ints
+from elbowfem.errors import SolverError
+from elbowfem.geometry import Mesh, build_mesh
+from elbowfem.model import Case
+from elbowfem.solvers.hardening import hardening_exponent, hardening_of
+from elbowfem.solvers.limit import TORN_STRAIN, Limit, Step, find_limit
+from elbowfem.solvers.mesh_check import compare_figures, finer_density
+from elbowfem.solvers.solution import Change, Fields
+from elbowfem.studies.code_formulas import Assessment, assess, lowest
+
+_DEEPEST_TESTED = 0.8  # Of the wall.
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where the wall fails. In a mirrored model it fails at the mirror images too.
+
+    `defects` numbers those whose zone it is in, from 1, and is empty in sound wall. `position` is
+    in the undeformed mesh, in mm. `angle` is from the extrados, and is None in a straight pipe.
+    """
+
+    defects: tuple[int, ...]
+    position: tuple[float, float, float]
+    in_bend: bool
+    angle: float | None
+
+
+@dataclass(frozen=True, eq=False)
+class Burst:
+    """Pressures in MPa. `burst_pressure` is the estimate; the other two lie above it.
+
+    `limit_pressure` is None if the path has no peak. `formulas` has each method's pressure for the
+    weakest defect, or None outside its range. `fields` belongs to `path[failing_step]`.
+    """
+
+    kind: ClassVar[str] = "burst"
+
+    case: Case
+    burst_pressure: float
+    ligament_pressure: float
+    limit_pressure: float | None
+    necking_strain: float
+    place: Place
+    formulas: dict[str, float | None]
+    assessments: tuple[Assessment, ...]
+    path: tuple[Step, ...] = field(repr=False)
+    failing_step: int
+    dofs: int
+    warnings: tuple[str, ...]
+    mesh: Mesh = field(repr=False)
+    fields: Fields = field(repr=False)
+    mesh_check: tuple[Change, ...] | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON document of `elbowfem burst`."""
+        lists = {"defects": list(self.place.defects), "position": list(self.place.position)}
+        return {
+            "burst_pressure": self.burst_pressure,
+            "ligament_pressure": self.ligament_pressure,
+            "limit_pressure": self.limit_pressure,
+            "necking_strain": self.necking_strain,
+            "place": asdict(self.place) | lists,
+            "formulas": dict(self.formulas),
+            "assessments": [asdict(one) for one in self.assessments],
+            "path": [asdict(step) for step in self.path],
+            "failing_step": self.failing_step,
+            "dofs": self.dofs,
+            "mesh": {
+                "nodes": len(self.mesh.nodes),
+                "elements": len(self.mesh.elements),
+                "min_jacobian_ratio": self.mesh.min_jacobian_ratio,
+            },
+            "mesh_check": self.mesh_check and [asdict(change) for change in self.mesh_check],
+            "warnings": list(self.warnings),
+        }
+
+
+def burst(case: Case, *, check_mesh: bool = False) -> Burst:
+    """The pressure at which the component bursts, by finite strain and by the code formulas.
+
+    With `check_mesh`, the next density is solved too, and the changes are reported. If the solver
+    fails after the ligament has necked, `SolverError.solution` holds all but the limit pressure.
+    """
+    mesh = build_mesh(case)
+    finer_mesh = build_mesh(case, finer_density(case)) if check_mesh else None
+    result = _burst(case, mesh)
+    if finer_mesh is None:
+        return result
+    try:
+        finer = _burst(case, finer_mesh)
+    except SolverError as error:
+        raise SolverError(f"on the finer mesh, {error}", result) from error
+    changes, warnings = compare_figures(_headlines(result), _headlines(finer))
+    return replace(result, mesh_check=changes, warnings=result.warnings + warnings)
+
+
+def _burst(case: Case, mesh: Mesh) -> Burst:
+    limit = find_limit(case, mesh)
+    pressure = limit.ligament_pressure * average_shear_factor(hardening_exponent(case.material))
+    assessments = assess(case)
+    result = Burst(
+        case,
+        pressure,
+        limit.ligament_pressure,
+        limit.limit_pressure,
+        hardening_of(case.material).necking_strain,
+        _place(case, mesh, limit.ligament),
+        lowest(assessments),
+        assessments,
+        limit.steps,
+        limit.failing_step,
+        limit.dofs,
+        tuple(_warnings(case, limit, pressure)),
+        mesh,
+        limit.fields,
+    )
+    if limit.failure:
+        raise SolverError(limit.failure, result)
+    return result
+
+
+def _headlines(result: Burst) -> Iterator[tuple[str, float]]:
+    yield "burst pressure", result.burst_pressure
+    yield "ligament pressure", result.ligament_pressure
+    if result.limit_pressure is not None:
+        yield "limit pressure", result.limit_pressure
+
+
+def _place(case: Case, mesh: Mesh, ligament: Ints) -> Place:
+    numbers = range(1, len(case.defect) + 1)
+    zones = {n: mesh.node_sets[f"defect_{n}" if len(numbers) > 1 else "defect"] for n in numbers}
+    defects = tuple(n for n, zone in zones.items() if set(ligament.tolist()) & set(zone.tolist()))
+    x, y, z = mesh.nodes[ligament].mean(axis=0).tolist()
+    pipe = case.pipe
+    if pipe.bend_radius is None:
+        return Place(defects, (x, y, z), False, None)
+    turn = math.atan2(abs(y), x + pipe.bend_radius)
+    section = min(turn, pipe.half_turn)
+    outward = (x + pipe.bend_radius) * math.cos(section) + abs(y) * math.sin(section)
+    angle = math.degrees(math.atan2(z, outward - pipe.bend_radius))
+    return Place(defects, (x, y, z), turn <= pipe.half_turn + 1e-9, round(angle, 6) % 360)
+
+
+def _warnings(case: Case, limit: Limit, pressure: float) -> Iterator[str]:
+    """What a reader could take the wrong way."""
+    material, table = case.material, hardening_of(case.material)
+    if limit.limit_pressure is None:
+        why = limit.failure or f"the ligament thinned away (plastic strain {TORN_STRAIN:g}) first"
+        highest = max(step.pressure for step in limit.steps)
+        yield (
+            f"There is no limit pressure, because {why}. The path reached {highest:.4g} MPa. The "
+            "ligament and burst pressures come earlier on it, and stand."
+        )
+    if table.stress[-1] == table.stress[0]:
+        yield (
+            "This steel does not harden, so the pressures follow from its yield strength alone. "
+            "They are a collapse load: a real pipe bursts later."
+        )
+    elif material.curve and table.necking_strain == material.curve.plastic_strain[-1]:
+        yield (
+            f"The measured curve ends at a plastic strain of {table.necking_strain:.3g}, which is "
+            "taken as necking. If the bar went further, the pressures are too low."
+        )
+    if any(defect.sizes[2] > _DEEPEST_TESTED * case.pipe.wall for defect in case.defect):
+        yield (
+            f"A defect is deeper than {100 * _DEEPEST_TESTED:g} % of the wall. The criterion is "
+            "compared with no burst test so deep, and so thin a ligament may leak sooner."
+        )
+    if case.load and case.load.pressures and case.load.pressures[-1] >= pressure:
+        yield f"The case's load of {case.load.pressures[-1]:g} MPa is above the burst pressure."
