@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from elbowfem.report.html import write_report
     from elbowfem.solvers.solution import Solution
     from elbowfem.solvers.static import solve
+    from elbowfem.studies.burst import Burst, burst
     from elbowfem.studies.monte_carlo import Study, run_study
 
 __version__ = VERSION
@@ -42,10 +43,12 @@ _HOMES = {
     "report.html": "write_report",
     "solvers.solution": "Solution",
     "solvers.static": "solve",
+    "studies.burst": "Burst burst",
     "studies.monte_carlo": "Study run_study",
 }
 
 __all__ = [
+    "Burst",
     "Case",
     "Curve",
     "Defect",
@@ -62,6 +65,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Study",
+    "burst",
     "load_case",
     "run_study",
     "save",

@@ -7,7 +7,7 @@ from typing import Annotated
 from typer import Option
 
 import elbowfem
-from elbowfem.cli.options import CaseFile, Json, NoReport, Out, Results, results_folder
+from elbowfem.cli.options import CaseFile, CheckMesh, Json, NoReport, Out, Results, results_folder
 
 
 def mesh(
@@ -29,9 +29,7 @@ def mesh(
 def solve(
     case: CaseFile,
     out: Out = None,
-    check_mesh: Annotated[
-        bool, Option("--check-mesh", help="Solve at the next density too, and compare.")
-    ] = False,
+    check_mesh: CheckMesh = False,
     as_json: Json = False,
     no_report: NoReport = False,
 ) -> None:
@@ -100,7 +98,7 @@ def view(
         Path | None, Option(metavar="FILE", help="Draw into a PNG; needs no display.")
     ] = None,
 ) -> None:
-    """Show a saved solve in a 3D window.
+    """Show a saved solve or burst in a 3D window.
 
     Example: elbowfem view results/x42_elbow_solve --cut
     """

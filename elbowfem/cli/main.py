@@ -9,6 +9,7 @@ import typer
 
 import elbowfem
 from elbowfem.cli import elements
+from elbowfem.cli.burst import burst
 from elbowfem.cli.options import Results
 from elbowfem.errors import ElbowfemError, InputError
 
@@ -61,7 +62,7 @@ def report(folder: Results) -> None:
     print(f"Report: {elbowfem.write_report(folder)}")
 
 
-for command in (init, elements.mesh, elements.solve, elements.view, elements.study, report):
+for command in (init, elements.mesh, elements.solve, burst, elements.view, elements.study, report):
     app.command()(command)
 
 

@@ -18,6 +18,9 @@ Out = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, in mm and MPa.")]
+CheckMesh = Annotated[
+    bool, Option("--check-mesh", help="Solve at the next density too, and compare.")
+]
 NoReport = Annotated[bool, Option("--no-report", help="Skip the pictures and report.html.")]
 
 

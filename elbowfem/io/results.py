@@ -3,7 +3,7 @@
 import csv
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -16,6 +16,7 @@ from elbowfem.version import VERSION
 
 if TYPE_CHECKING:
     from elbowfem.solvers.solution import Solution
+    from elbowfem.studies.burst import Burst
     from elbowfem.studies.monte_carlo import Study
 
 FORMAT = 1
@@ -35,7 +36,7 @@ class Saved:
     extras: dict[str, Any]
 
 
-def save(result: "Solution | Study", folder: PathLike) -> Path:
+def save(result: "Solution | Burst | Study", folder: PathLike) -> Path:
     """Write the result's files into `folder`, in place of any earlier result's."""
     with locked(folder) as path:
         _clear(path)
@@ -123,6 +124,18 @@ def _save_solution(solution: "Solution", folder: Path) -> tuple[list[str], dict[
     return ["mesh.vtu", "levels.csv", *levels], {"level_files": levels}
 
 
+def _save_burst(burst: "Burst", folder: Path) -> tuple[list[str], dict[str, Any]]:
+    from elbowfem.io.mesh_files import write_vtu
+
+    deformed = replace(burst.mesh, nodes=burst.mesh.nodes + burst.fields.displacement)
+    write_vtu(burst.mesh, folder / "mesh.vtu")
+    write_vtu(deformed, folder / "deformed.vtu", burst.fields)
+    _write_csv(folder / "path.csv", map(vars, burst.path))
+    level = {"pressure": round(burst.path[burst.failing_step].pressure, 2), "status": "deformed"}
+    extras = {"level_files": ["deformed.vtu"], "levels": [level]}
+    return ["mesh.vtu", "deformed.vtu", "path.csv"], extras
+
+
 def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]]:
     _write_csv(folder / "samples.csv", study.samples())
     return ["samples.csv"], {"histograms": study.histograms()}
@@ -131,6 +144,7 @@ def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]
 # By kind of result: writes its files, and returns their names and what only the report needs.
 _WRITERS: dict[str, Callable[[Any, Path], tuple[list[str], dict[str, Any]]]] = {
     "solve": _save_solution,
+    "burst": _save_burst,
     "study": _save_study,
 }
 

@@ -13,7 +13,7 @@ from elbowfem.io import results
 from elbowfem.report.page import Page, Picture, Table
 
 # Each kind of result has a module `<kind>_page`, with a function `page(saved)`.
-_KINDS = ("solve", "study")
+_KINDS = ("solve", "burst", "study")
 
 
 def write_report(folder: PathLike) -> Path:

@@ -36,8 +36,10 @@ def render(folder: Path, views: Mapping[str, View]) -> None:
 
 def show(saved: Saved, view: View, screenshot: Path | None) -> None:
     """Open a window on a saved result, or with `screenshot` draw into that file."""
-    if saved.kind != "solve":
-        raise InputError([("", f"holds a {saved.kind}: name the folder of a solve")], saved.folder)
+    if saved.kind not in ("solve", "burst"):
+        raise InputError(
+            [("", f"holds a {saved.kind}: name the folder of a solve or a burst")], saved.folder
+        )
     levels = len(saved.extras["level_files"])
     problems = []
     if view.field not in (*FIELDS, "mesh"):

@@ -23,6 +23,11 @@ def solve_summary(result: Json) -> list[Part]:
         f"First yield at {result['first_yield_pressure']:.4g} MPa.",
         Table("Peak values", headers, rows, left=2),
     ]
+    return parts + mesh_check_summary(result)
+
+
+def mesh_check_summary(result: Json) -> list[Part]:
+    parts: list[Part] = []
     if changes := result["mesh_check"]:
         rows = [
             [

@@ -91,7 +91,9 @@ class Continuation(Newton):
         structure = self.structure
         if structure.control is None:
             return pressure
-        change = -float(np.vdot(structure.mode, residual) / np.vdot(structure.mode, structure.unit_load))
+        change = -float(
+            np.vdot(structure.mode, residual) / np.vdot(structure.mode, structure.unit_load)
+        )
         if not math.isfinite(change):
             return pressure
         residual += change * structure.unit_load

@@ -99,7 +99,9 @@ def _stretches(jacobians: Floats, inverse: Floats) -> tuple[Floats, Floats, Floa
         for i in range(3):
             x, y, z = jacobians[p, i, 0], jacobians[p, i, 1], jacobians[p, i, 2]
             for j in range(3):
-                gradient[p, i, j] = x * inverse[p, 0, j] + y * inverse[p, 1, j] + z * inverse[p, 2, j]
+                gradient[p, i, j] = (
+                    x * inverse[p, 0, j] + y * inverse[p, 1, j] + z * inverse[p, 2, j]
+                )
         determinant = 0.0
         for i in range(3):
             j, k = (i + 1) % 3, (i + 2) % 3
@@ -123,7 +125,9 @@ def _stretches(jacobians: Floats, inverse: Floats) -> tuple[Floats, Floats, Floa
 
 
 @kernel
-def _diagonalise(first: Floats, second: Floats, shear: Floats, cosine: Floats, sine: Floats) -> None:
+def _diagonalise(
+    first: Floats, second: Floats, shear: Floats, cosine: Floats, sine: Floats
+) -> None:
     """At every point, the smaller rotation that removes `shear`; applied in place."""
     for p in range(len(shear)):
         gap, coupling = second[p] - first[p], shear[p]

@@ -1,6 +1,6 @@
 """How much the headline figures move when the mesh is refined."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from elbowfem.geometry.density import DENSITIES
 from elbowfem.model import Case
@@ -16,9 +16,16 @@ def finer_density(case: Case) -> str:
 
 def compare(solution: Solution, finer: Solution) -> tuple[tuple[Change, ...], tuple[str, ...]]:
     """The change in each headline figure, and a warning for each that is too large."""
+    return compare_figures(_headlines(solution), _headlines(finer))
+
+
+def compare_figures(
+    figures: Iterable[tuple[str, float | str]], finer: Iterable[tuple[str, float | str]]
+) -> tuple[tuple[Change, ...], tuple[str, ...]]:
+    """The same, for any named figures."""
     changes, warnings = [], []
-    finer_figures = dict(_headlines(finer))
-    for figure, value in _headlines(solution):
+    finer_figures = dict(finer)
+    for figure, value in figures:
         other = finer_figures.get(figure)
         if isinstance(value, float) and isinstance(other, float):
             change = value / other - 1 if other else 0.0

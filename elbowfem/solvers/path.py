@@ -107,7 +107,6 @@ class Path:
                 if self._stride(last, station, last) <= _OVERSHOOT:
                     return station
             length /= 2
-            print("   cut", bool(found)) if DEBUG else None
         raise _failure("found no equilibrium", last.pressure)
 
     def _stride(self, start: Station, stop: Station, at: Station) -> float:
@@ -127,7 +126,6 @@ class Path:
         nodes = self._order[self._starts[worst] : self._starts[worst + 1]]
         return Station(equilibrium, strain, nodes, float(lines[worst]))
 
-DEBUG = True
 
 def _failure(what: str, pressure: float) -> SolverError:
     return SolverError(

@@ -41,7 +41,9 @@ def lowest(assessments: tuple[Assessment, ...]) -> dict[str, float | None]:
     return {name: None if None in all_ else min(filter(None, all_)) for name, all_ in found.items()}
 
 
-def _assess(case: Case, number: int | None, length: float, depth: float, factor: float) -> Assessment:
+def _assess(
+    case: Case, number: int | None, length: float, depth: float, factor: float
+) -> Assessment:
     pipe, steel = case.pipe, case.material
     strengths = steel.yield_strength, steel.tensile_strength
     patch = Patch.of(pipe.outer_diameter, pipe.wall, depth, length, *strengths)

@@ -1,0 +1,57 @@
+"""The short answer of `elbowfem burst`, from its JSON: for the terminal, and atop the report."""
+
+from elbowfem.analytic.corroded import METHODS
+from elbowfem.report.page import Part, Table, number
+from elbowfem.report.summaries import Json, mesh_check_summary
+
+_PRESSURES = {
+    "burst": "The estimate: the ligament pressure, reduced to the average shear stress",
+    "ligament": "A whole line through the wall has necked, or the peak came first",
+    "limit": "The peak of the path; too high to rely on",
+}
+
+
+def burst_summary(result: Json) -> list[Part]:
+    rows = [
+        [name.title(), meaning, number(result[f"{name}_pressure"], "#.4g")]
+        for name, meaning in _PRESSURES.items()
+    ]
+    return [
+        f"Burst at {result['burst_pressure']:#.4g} MPa, {_place(result['place'])}. "
+        "No figure here holds a safety factor.",
+        Table("Finite elements", ("Pressure", "Meaning", "MPa"), rows, left=2),
+        *_formulas(result),
+        *mesh_check_summary(result),
+    ]
+
+
+def _place(place: Json) -> str:
+    numbers = " and ".join(map(str, place["defects"]))
+    where = f"at defect {numbers}" if numbers else "in sound wall"
+    if place["angle"] is None:
+        return where
+    part = "the bend" if place["in_bend"] else "a leg"
+    return f"{where}, in {part}, {round(place['angle']) % 360} degrees from the extrados"
+
+
+def _formulas(result: Json) -> list[Part]:
+    assessments, bent = result["assessments"], result["place"]["angle"] is not None
+
+    def row(name: str, factor: float | None, pressures: Json) -> list[str]:
+        shown = [number(pressures[method], "#.4g") for method in METHODS]
+        return [name, *[f"{factor:.3f}" if factor else ""] * bent, *shown]
+
+    rows = [row("Weakest defect", None, result["formulas"])] * (len(assessments) > 2)
+    notes = []
+    for one in assessments:
+        name = f"Defect {one['defect']}" if one["defect"] else "Sound wall" + ", intrados" * bent
+        rows.append(row(name, one["lorenz_factor"], one["pressures"]))
+        notes += [f"{name}: {reason}." for reason in one["reasons"].values()]
+    if len(assessments) > 2:
+        notes.append("The formulas take each defect alone; neighbours may be weaker together.")
+    if bent:
+        notes.append(
+            "The codes exclude bends. These are a straight pipe's, over the Lorenz factor."
+        )
+    headers = ["Place", *["Lorenz factor"] * bent, *(method.title for method in METHODS.values())]
+    return [Table("Code formulas: failure pressure, MPa", headers, rows, left=1), *notes]
