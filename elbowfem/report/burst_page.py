@@ -70,6 +70,9 @@ def _path(result: Json) -> Figure:
     for key, label in (("ligament_strain", "ligament"), ("plastic_strain", "greatest anywhere")):
         strains = [100 * step[key] for step in result["path"]]
         axes.plot(strains, pressures, marker="o", ms=3, label=label)
+    if result["limit_pressure"] is not None:
+        peak = result["path"][pressures.index(result["limit_pressure"])]
+        axes.plot(100 * peak["ligament_strain"], peak["pressure"], "kv", ms=7, label="peak")
     for name, (colour, style) in _LINES.items():
         if (pressure := result[f"{name}_pressure"]) is not None:
             axes.axhline(

@@ -19,6 +19,9 @@ from elbowfem.solvers.newton import Effort, Equilibrium, Newton
 from elbowfem.solvers.plasticity import State, Steel
 from elbowfem.solvers.structure import Structure
 
+# Less than at small strain: at necking, steel hardens at about 0.002 of its modulus.
+_KEPT_STIFFNESS = {True: 1e-3, False: 1e-6}
+
 
 class FiniteStructure(Structure):
     """`unit_load` is that of the last shape tried; `fixed_load` (n, 3) keeps its direction.
@@ -29,6 +32,7 @@ class FiniteStructure(Structure):
     """
 
     assembly: FiniteAssembly
+    kept_stiffness = _KEPT_STIFFNESS
 
     def __init__(
         self, mesh: Mesh, steel: Steel, ends: str, team: Team, typical_pressure: float
@@ -79,9 +83,10 @@ class Continuation(Newton):
         self, pressure: float, guess: Floats, last: State, control: Floats | None, effort: Effort
     ) -> Equilibrium | None:
         """The equilibrium that shares `control` . `guess`, or with no control `pressure`."""
+        assert isinstance(last, Deformed)
         self.structure.control = control
         try:
-            self.structure.factorise(last)
+            self.structure.factorise(self.structure.assembly.moved(last, guess))
         except NotPositiveDefiniteError:
             return None
         with np.errstate(all="ignore"):  # A wild trial ends as NaN, and the step as None.

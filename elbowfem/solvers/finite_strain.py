@@ -5,7 +5,7 @@ Its stress is carried to the deformed shape as the Kirchhoff stress, so forces a
 the small-strain ones with the deformed shape's gradients.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -43,8 +43,7 @@ class FiniteAssembly(Assembly):
 
         def work(start: int, stop: int) -> Floats:
             points, elements = slice(8 * start, 8 * stop), self.elements[start:stop]
-            jacobians = hexahedron.jacobians(places[elements], hexahedron.GAUSS_GRADIENTS)
-            jacobians = np.ascontiguousarray(jacobians).reshape(-1, 3, 3)
+            jacobians = _jacobians(_GRADIENTS, elements, places)
             inverse, strain, stress = new.inverse[points], self._strain[points], new.stress[points]
             inverse[:] = _inverses(jacobians)
             gradient, squares, axes = _stretches(jacobians, self.inverse[points])
@@ -75,6 +74,11 @@ class FiniteAssembly(Assembly):
 
         self.team.split(work, len(which))
 
+    def moved(self, state: Deformed, displacement: Floats) -> Deformed:
+        """The same material state in another shape, to take a tangent there."""
+        jacobians = _jacobians(_GRADIENTS, self.elements, self.nodes + displacement)
+        return replace(state, inverse=_inverses(jacobians))
+
     def distortion(self, movement: Floats, state: Deformed) -> Floats:
         """The strain deviator (8 m, 6) of a small `movement` (n, 3) of the deformed shape."""
         strain = np.empty_like(self._strain)
@@ -87,6 +91,23 @@ class FiniteAssembly(Assembly):
         force = np.zeros((self.node_count, 3))
         _forces(_GRADIENTS, self.elements, state.inverse, self.volume, stress, force)
         return force
+
+
+@kernel
+def _jacobians(gradients: Floats, elements: Ints, places: Floats) -> Floats:
+    """dx_i/dr_j (8 m, 3, 3), as `hexahedron.jacobians` gives them but without its copies."""
+    local = np.empty((3 * len(elements), 20))
+    for e in range(len(elements)):
+        for a in range(20):
+            for i in range(3):
+                local[3 * e + i, a] = places[np.uint64(elements[e, a]), i]
+    slopes, jacobians = np.dot(local, gradients), np.empty((8 * len(elements), 3, 3))
+    for e in range(len(elements)):
+        for q in range(8):
+            for i in range(3):
+                for j in range(3):
+                    jacobians[8 * e + q, i, j] = slopes[3 * e + i, 3 * q + j]
+    return jacobians
 
 
 @kernel

@@ -18,11 +18,11 @@ from elbowfem.solvers.path import Path, Station
 from elbowfem.solvers.plasticity import steel_of, von_mises
 from elbowfem.solvers.solution import Fields
 
-QUICK = Effort(tolerance=1e-4, iterations=100, halvings=6)
-CAREFUL = Effort(tolerance=1e-4, iterations=400, halvings=10)
+QUICK = Effort(tolerance=2e-4, iterations=100, halvings=6)
+CAREFUL = Effort(tolerance=2e-4, iterations=400, halvings=10)
 PEAK_DROP = 1e-3  # A peak is passed once the pressure has fallen by this share.
 _COLLAPSE_DROP = 0.2  # No hardening wins this much back.
-TORN_STRAIN = 1.5  # A ligament this far gone has no fifth of its thickness left.
+TORN_STRAIN = 3.0  # A ligament this far gone has under a tenth of its thickness left.
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ def _trace(
     steel = steel_of(case.material)._replace(plastic_strain=strain, stress=stress, slope=slope)
     pipe = case.pipe
     remaining = pipe.wall - max((defect.sizes[2] for defect in case.defect), default=0)
-    typical_pressure = stress[0] * remaining / pipe.mean_radius
+    typical_pressure = float(stress[0]) * remaining / pipe.mean_radius
     with team_for(len(mesh.elements), threads) as team:
         structure = FiniteStructure(mesh, steel, pipe.ends, team, typical_pressure)
         if effort is CAREFUL:

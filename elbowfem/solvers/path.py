@@ -87,7 +87,7 @@ class Path:
     def _first_rise(self, start: Equilibrium) -> Equilibrium:
         """One small step of given pressure, whose strain gives the next step its control."""
         for halving in range(self.effort.halvings):
-            pressure = self.structure.typical_pressure / 2 ** (halving + 1)
+            pressure = 0.7 * self.structure.typical_pressure / 2**halving
             found = self._newton.step(pressure, start.displacement, start.state, None, self.effort)
             if found:
                 return found
@@ -114,9 +114,9 @@ class Path:
         old, new, now = (one.equilibrium.state.plastic_strain for one in (start, stop, at))
         ligament = stop.ligament_strain - start.ligament_strain
         return self.fineness * max(
-            abs(stop.pressure - start.pressure) / (0.5 * self.structure.typical_pressure),
-            ligament / min(0.002 + 0.5 * at.ligament_strain, max(0.02, 0.12 * at.ligament_strain)),
-            float((new - old).max() / min(0.004 + 0.7 * now.max(), 0.08)),
+            abs(stop.pressure - start.pressure) / self.structure.typical_pressure,
+            ligament / min(0.002 + 0.5 * at.ligament_strain, max(0.02, 0.15 * at.ligament_strain)),
+            float((new - old).max() / min(0.004 + 0.7 * now.max(), 0.1)),
         )
 
     def _station(self, equilibrium: Equilibrium) -> Station:

@@ -23,6 +23,8 @@ _LOCAL_ALLOWANCE = 100
 class Structure:
     """Displacements and forces are (n, 3), and are zero in the held directions."""
 
+    kept_stiffness = _KEPT_STIFFNESS
+
     def __init__(self, mesh: Mesh, steel: Steel, ends: str, team: Team) -> None:
         self.assembly = Assembly(mesh.nodes, mesh.elements, steel, team)
         self.supports = Supports.of(mesh, ends)
@@ -64,7 +66,7 @@ class Structure:
         yielding = (state.softening[:, 0] > 0).reshape(-1, 8).any(axis=1)
         changed, self._not_elastic = yielding | self._not_elastic, yielding
         which = np.flatnonzero(changed)
-        softening = (1 - _KEPT_STIFFNESS[self.compact]) * state.softening
+        softening = (1 - self.kept_stiffness[self.compact]) * state.softening
         self.assembly.stiffness(replace(state, softening=softening), which, self._matrices)
         self.supports.impose(self.assembly.elements, which, self._matrices)
         self.factorisations += 1

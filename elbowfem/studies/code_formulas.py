@@ -64,7 +64,7 @@ def _factor_at(pipe: Pipe, angle: float) -> float:
 
 
 def _factor(pipe: Pipe, defect: Defect) -> float:
-    """At a narrow defect's centre, or a wide one's worst edge; one that reaches a leg gains none."""
+    """At a narrow defect's centre, or a wide one's worst edge; at least 1 if it reaches a leg."""
     length, width, _ = defect.sizes
     angle = _INTRADOS - abs(_INTRADOS - defect.angle % 360)
     arc = math.degrees(width / defect.surface_radius(pipe))
