@@ -38,12 +38,10 @@ class Station:
 
 
 class Path:
-    """`fineness` divides the length of every step."""
+    """Steps are as long as the pressure and the strains allow, and are halved if they fail."""
 
-    def __init__(
-        self, mesh: Mesh, structure: FiniteStructure, effort: Effort, fineness: float = 1.0
-    ) -> None:
-        self.structure, self.effort, self.fineness = structure, effort, fineness
+    def __init__(self, mesh: Mesh, structure: FiniteStructure, effort: Effort) -> None:
+        self.structure, self.effort = structure, effort
         self.recover = Recovery(mesh.elements)
         self._newton = Continuation(structure)
         self._order = np.argsort(mesh.lines, kind="stable")
@@ -56,7 +54,7 @@ class Path:
         """Stations from zero pressure on, for as long as they are asked for."""
         before = self._station(self._preload(dead_load, thermal_strain))
         yield before
-        last = self._station(self._first_rise(before.equilibrium))
+        last = self._first_rise(before)
         yield last
         for _ in range(_MAX_STEPS):
             before, last = last, self._advance(before, last)
@@ -84,13 +82,15 @@ class Path:
                 )
         return last
 
-    def _first_rise(self, start: Equilibrium) -> Equilibrium:
+    def _first_rise(self, start: Station) -> Station:
         """One small step of given pressure, whose strain gives the next step its control."""
+        guess, state = start.equilibrium.displacement, start.equilibrium.state
         for halving in range(self.effort.halvings):
             pressure = 0.7 * self.structure.typical_pressure / 2**halving
-            found = self._newton.step(pressure, start.displacement, start.state, None, self.effort)
-            if found:
-                return found
+            if found := self._newton.step(pressure, guess, state, None, self.effort):
+                station = self._station(found)
+                if self._stride(start, station, start) <= _OVERSHOOT:
+                    return station
         raise _failure("found no equilibrium", 0.0)
 
     def _advance(self, before: Station, last: Station) -> Station:
@@ -113,7 +113,7 @@ class Path:
         """The step from `start` to `stop`, over the longest that may be taken from `at`."""
         old, new, now = (one.equilibrium.state.plastic_strain for one in (start, stop, at))
         ligament = stop.ligament_strain - start.ligament_strain
-        return self.fineness * max(
+        return max(
             abs(stop.pressure - start.pressure) / self.structure.typical_pressure,
             ligament / min(0.002 + 0.5 * at.ligament_strain, max(0.02, 0.15 * at.ligament_strain)),
             float((new - old).max() / min(0.004 + 0.7 * now.max(), 0.1)),
