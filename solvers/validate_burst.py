@@ -73,9 +73,9 @@ def ratios(row: Row, density: str) -> Ratios:
         result = elbowfem.burst(case_of(row, density))
     except elbowfem.ElbowfemError as error:
         print(f"{row['specimen']}: {error}", file=sys.stderr)
-        result = getattr(error, "solution", None)
-        if result is None:
+        if not (isinstance(error, elbowfem.SolverError) and error.solution):
             return dict.fromkeys(PREDICTIONS)
+        result = error.solution
     found = {name: getattr(result, f"{name}_pressure") for name in ("burst", "ligament", "limit")}
     found |= result.formulas
     return {name: found[name] and float(row["burst_MPa"]) / found[name] for name in PREDICTIONS}
