@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         MonteCarlo,
         Pipe,
         Rate,
+        Scan,
     )
     from elbowfem.report.html import write_report
     from elbowfem.solvers.solution import Solution
@@ -39,7 +40,7 @@ _HOMES = {
     "io.case_file": "load_case",
     "io.mesh_files": "write_mesh",
     "io.results": "save",
-    "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate",
+    "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate Scan",
     "report.html": "write_report",
     "solvers.solution": "Solution",
     "solvers.static": "solve",
@@ -62,6 +63,7 @@ __all__ = [
     "MonteCarlo",
     "Pipe",
     "Rate",
+    "Scan",
     "Solution",
     "SolverError",
     "Study",

@@ -10,13 +10,10 @@ that does not follow the bore, so the capped cases are ones whose ends hardly sw
 import argparse
 import re
 import resource
-import shutil
-import subprocess
 import sys
-import tempfile
 import time
-from pathlib import Path
 
+import calculix
 import elbowfem
 from cases import CAPPED, STRAIGHT, x42
 from elbowfem.geometry import build_mesh
@@ -62,16 +59,13 @@ def _too_much(case: Case) -> float:
 
 def calculix_limit(case: Case) -> tuple[float, float]:
     """The last pressure at which CalculiX converges, and its seconds of processor time."""
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        (folder / "job.inp").write_text(finite_strain_deck(case))
-        before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        run = subprocess.run(["ccx", "job"], cwd=folder, capture_output=True, text=True)
-        after = resource.getrusage(resource.RUSAGE_CHILDREN)
-        if not re.search("increment size smaller than minimum|too many cutbacks", run.stdout):
-            raise RuntimeError(f"CalculiX did not stop at a limit:\n{run.stdout[-600:]}")
-        rows = [line.split() for line in (folder / "job.sta").read_text().splitlines()[2:]]
-    reached = max(float(row[4]) for row in rows if not row[2].endswith("U"))
+    text = finite_strain_deck(case)
+    before = resource.getrusage(resource.RUSAGE_CHILDREN)
+    run = calculix.run(text)
+    after = resource.getrusage(resource.RUSAGE_CHILDREN)
+    if not re.search("increment size smaller than minimum|too many cutbacks", run.log):
+        raise RuntimeError(f"CalculiX did not stop at a limit:\n{run.log[-600:]}")
+    reached = max(float(row[4]) for row in run.increments if not row[2].endswith("U"))
     seconds = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
     return reached * _too_much(case), seconds
 
@@ -84,8 +78,6 @@ def main() -> None:
     chosen = cases(options.density)
     if unknown := set(options.names) - set(chosen):
         parser.error(f"no case is named {', '.join(sorted(unknown))}")
-    if not shutil.which("ccx"):
-        parser.error("ccx is not on the path: install CalculiX")
     elbowfem.burst(cases()["elbow_intact"])  # Loads the compiled kernels.
     print("| Case | Unknowns | Limit, MPa | CalculiX | Difference | Seconds | CalculiX | Ratio |")
     print("|---|---|---|---|---|---|---|---|")

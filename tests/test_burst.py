@@ -10,10 +10,11 @@ from running import run, write
 
 import elbowfem
 import validate_burst
-from cases import CAPPED, STRAIGHT, random_box, x42
+from cases import CAPPED, STRAIGHT, x42
 from crosscheck_burst import cases, finite_strain_deck
 from elbowfem.solvers.continuation import Continuation
 from elbowfem.solvers.limit import CAREFUL
+from random_geometry import random_box
 
 # CalculiX 2.20 with NLGEOM, on the coarse mesh, by solvers/crosscheck_burst.py.
 CALCULIX = {
@@ -138,7 +139,7 @@ def test_the_command_needs_no_load_and_checks_its_mesh(tmp_path):
     status, out, _ = run("burst", case, "-o", folder, "--check-mesh", "--no-report")
     result = json.loads((folder / "result.json").read_text())["result"]
     assert status == 0
-    assert f"Burst at {result['burst_pressure']:.2f} MPa, in sound wall." in out
+    assert f"Burst at {result['burst_pressure']:.2f} MPa, in sound wall" in out
     assert "DNV-RP-F101" in out
     assert "Finer mesh" in out
     assert len(result["mesh_check"]) == 3

@@ -11,7 +11,7 @@ from cases import CAPPED, STRAIGHT, x42
 from elbowfem import SolverError
 from elbowfem.analytic.membrane import plain_pipe_limit
 from elbowfem.geometry import build_mesh, hexahedron
-from elbowfem.solvers.boundary import face_load, unit_load
+from elbowfem.solvers.boundary import unit_load
 from elbowfem.solvers.continuation import FiniteStructure
 from elbowfem.solvers.finite_strain import FiniteAssembly
 from elbowfem.solvers.follower import Follower
@@ -27,20 +27,14 @@ STEEL = steel_of(x42().material)
 ELASTIC = STEEL._replace(stress=1e6 * STEEL.stress)
 
 
-def plain(material=None, **pipe):
-    case = x42(STRAIGHT | pipe, material, density="coarse", intact=True)
+def plain(material=None, load=None, **pipe):
+    case = x42(STRAIGHT | pipe, material, density="coarse", intact=True).replace(load=load)
     return case, build_mesh(case)
 
 
 def cube(steel):
     assembly = FiniteAssembly(hexahedron.NODES, np.arange(20)[None], steel, Team())
     return assembly, assembly.virgin(), assembly.virgin()
-
-
-def pull(mesh, force):
-    """Nodal forces that stretch the whole pipe by `force` N."""
-    loads = [face_load(mesh, mesh.face_sets[name]) for name in mesh.ends]
-    return -force / WALL_AREA * sum(loads)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -75,8 +69,9 @@ def test_an_element_that_is_inside_out_has_no_force():
 
 
 @pytest.mark.parametrize("surface", ["external", "internal"])
-def test_the_pressure_and_the_cap_follow_the_pipe(surface):
-    mesh = build_mesh(x42(CAPPED, density="coarse", surface=surface))
+@pytest.mark.parametrize("whole", [False, True])
+def test_the_pressure_and_the_cap_follow_the_pipe(surface, whole):
+    mesh = build_mesh(x42(CAPPED, density="coarse", surface=surface), whole=whole)
     follower, load = Follower(mesh, "capped"), unit_load(mesh, "capped")
     assert follower(0 * mesh.nodes) == pytest.approx(load, abs=1e-6)
     moved = 1.2 * Rotation.from_euler("z", 0.3).as_matrix()
@@ -144,9 +139,8 @@ def membrane_limit(force):
 
 
 def test_an_axial_dead_load_lowers_the_limit_as_in_a_membrane():
-    case, mesh = plain()
     force = 250 * WALL_AREA
-    limit = find_limit(case, mesh, dead_load=pull(mesh, force))
+    limit = find_limit(*plain(load={"axial_force": force}))
     assert limit.steps[0].pressure == 0
     assert limit.steps[0].displacement == pytest.approx(250 / 205000 * 1500, rel=0.01)
     assert limit.limit_pressure == pytest.approx(membrane_limit(force), rel=0.015)
@@ -154,9 +148,8 @@ def test_an_axial_dead_load_lowers_the_limit_as_in_a_membrane():
 
 
 def test_a_dead_load_that_the_pipe_cannot_carry_is_an_error():
-    case, mesh = plain(leg_length=300)
     with pytest.raises(SolverError, match="before the pressure"):
-        find_limit(case, mesh, dead_load=pull(mesh, 450 * WALL_AREA))
+        find_limit(*plain(load={"axial_force": 450 * WALL_AREA}, leg_length=300))
 
 
 @pytest.mark.parametrize(
@@ -165,9 +158,9 @@ def test_a_dead_load_that_the_pipe_cannot_carry_is_an_error():
 )
 def test_thermal_strain_stresses_only_a_restrained_pipe(ends, strain, stress):
     # The last yields: 290 (1 + ep/0.005)^n is 315.2 MPa at ep = 0.005 - 315.2/205000.
-    _, mesh = plain(ends=ends)
-    structure = FiniteStructure(mesh, STEEL, ends, Team(), 10.0)
-    start = next(Path(mesh, structure, QUICK).follow(0 * mesh.nodes, strain))
+    heat = {"temperature_change": strain / 2.5e-5}
+    case, mesh = plain({"thermal_expansion": 2.5e-5}, heat, ends=ends)
+    start = next(Path(mesh, FiniteStructure(case, mesh, Team()), QUICK).follow(preloaded=True))
     assert start.equilibrium.state.stress[:, 1] == pytest.approx(stress, abs=0.5)
 
 

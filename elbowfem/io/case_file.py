@@ -4,6 +4,7 @@ import logging
 import os
 import re
 import tomllib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from elbowfem.folders import PathLike
 from elbowfem.io.text import read_text
 from elbowfem.model import Case
 from elbowfem.model.material import overlay_material
+from elbowfem.model.quantities import convert
 from elbowfem.model.table import build
 
 MAX_FILE_MB = 1
@@ -37,17 +39,19 @@ def load_case(path: PathLike) -> Case:
     path = Path(path)
     document = read_document(path)
     problems = _load_curve(document)
+    # What a file that could not be read would have given is not also reported as missing.
+    moot = {"material.yield_strength", "material.tensile_strength"} if problems else set()
+    for key, found in _load_scans(document):
+        problems += found
+        moot.add(f"{key}.file")
     try:
         case = build(Case, document.values)
     except InputError as error:
-        # A curve that could not be read would have given the strengths.
-        moot = ("material.yield_strength", "material.tensile_strength") if problems else ()
         for key, message in error.problems:
-            origin = document.origin(key)
+            origin, key = document.origin(key), re.sub(r"\.scan$", ".file", key)
+            inherited = f" (set in {origin})" if origin not in (path, None) else ""
             if not (key in moot and message.startswith("is missing")):
-                problems.append(
-                    (key, message + f" (set in {origin})" * (origin not in (path, None)))
-                )
+                problems.append((key, message + inherited))
     if problems:
         raise InputError(problems, path)
     if case.pipe.bend_radius is None and "bend_angle" in case.pipe.model_fields_set:
@@ -132,3 +136,33 @@ def _load_curve(document: Document) -> list[tuple[str, str]]:
     except InputError as error:
         return [("material.curve", str(InputError([one], path))) for one in error.problems]
     return []
+
+
+def _load_scans(document: Document) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Put each scan's readings in the place of its file's keys; yields those that were not read."""
+    defects, pipe = document.values.get("defect"), document.values.get("pipe")
+    defects = defects if isinstance(defects, list) else [defects]
+    for number, defect in enumerate(defects, start=1):
+        if not (isinstance(defect, dict) and isinstance(defect.get("file"), str)):
+            continue
+        from elbowfem.io.scan_file import KEYS, read_scan
+
+        name = f"defect[{number}]" if len(defects) > 1 else "defect"
+        keys = {key: defect.pop(key) for key in KEYS if key in defect}
+        defect.setdefault("shape", "scan")
+        path = _beside(document.origin("defect.file") or Path(), keys["file"])
+        try:
+            wall = convert(pipe.get("wall") if isinstance(pipe, dict) else None, "mm")
+            defect["scan"] = read_scan(path, keys, wall)
+        except InputError as error:
+            yield (
+                name,
+                [
+                    (f"{name}.{key}", message)
+                    if key in KEYS
+                    else (f"{name}.file", str(InputError([(key, message)], path)))
+                    for key, message in error.problems
+                ],
+            )
+        except ValueError:
+            yield name, []  # The bad wall is listed under its own key.

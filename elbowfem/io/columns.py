@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import mode
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from elbowfem.io.text import read_text
 
 MAX_FILE_MB = 20
 _HEADER_LINES = 100
+_MAX_CELLS = 4_000_000
 # A spreadsheet's error in the first cell, such as #DIV/0!, is no comment.
 _COMMENT = re.compile(r"\s*#(?![^\d\s][^\s,;|]*[,;|\t])")
 _NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?")
@@ -63,8 +65,30 @@ def read_columns(path: Path, names: Sequence[str], cure: str) -> list[Column]:
     raise InputError([("", f"has no header with {' and '.join(names)}: {cure}")], path)
 
 
+def read_cells(path: Path) -> dict[int, list[str]]:
+    """Every row of a table that may have no header, by line number, all of one length."""
+    lines = read_text(path, MAX_FILE_MB).split("\n")
+    body = [line for line in lines if line.strip() and not _COMMENT.match(line)]
+    # Commas may be decimal marks, so any other delimiter that most lines have comes first.
+    common = (one for one in "\t;|," if 2 * sum(one in line for line in body) > len(body))
+    delimiter = next(common, " ")
+    lines = [line.strip() for line in lines] if delimiter == " " else lines
+    rows = _rows(lines, -1, delimiter, None, path)
+    lengths = [len(cells) for cells in rows.values()]
+    width = max(lengths, default=0)
+    if len(rows) * width > _MAX_CELLS:
+        raise InputError([("", f"is past the limit of {_MAX_CELLS:,} cells: thin it")], path)
+    usual = mode(lengths or [0])
+    for line, cells in rows.items():
+        numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+        if numbers > 1 and any(cells[-1:]) and len(cells) != usual:
+            message = f"has {len(cells)} cells, and most lines {usual}: give each its cells"
+            raise InputError([(f"line {line}", message)], path)
+    return {line: cells + [""] * (width - len(cells)) for line, cells in rows.items()}
+
+
 def _rows(
-    lines: list[str], start: int, delimiter: str, width: int, path: Path
+    lines: list[str], start: int, delimiter: str, width: int | None, path: Path
 ) -> dict[int, list[str]]:
     body = (f"{line}\n" * (not _COMMENT.match(line)) for line in lines[start + 1 :])
     reader = csv.reader(body, delimiter=delimiter, skipinitialspace=True)
@@ -75,12 +99,12 @@ def _rows(
             # In a column of notes, a quote that is never closed would swallow the rows after it.
             if any(cell.count("\n") > 1 and delimiter in cell for cell in cells):
                 raise InputError([(f"line {line}", "ends inside quotes: close them")], path)
-            if any(cells[width:]):
+            if width and any(cells[width:]):
                 cure = "use decimal points, or semicolons between the columns"
                 message = f"has more cells than the header: {cure}"
                 raise InputError([(f"line {line}", message)], path)
-            if any(cells):
-                rows[line] = cells + [""] * width
+            if any(cells) or (len(cells) > 1 and not width):
+                rows[line] = cells + [""] * (width or 0)
     except csv.Error as error:
         raise InputError([("", f"is not a table ({error}): save it as CSV")], path) from None
     return rows

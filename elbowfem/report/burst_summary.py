@@ -28,14 +28,13 @@ def burst_summary(result: Json) -> list[Part]:
 def _place(place: Json) -> str:
     numbers = " and ".join(map(str, place["defects"]))
     where = f"at defect {numbers}" if numbers else "in sound wall"
-    if place["angle"] is None:
-        return where
-    part = "the bend" if place["in_bend"] else "a leg"
-    return f"{where}, in {part}, {round(place['angle']) % 360} degrees from the extrados"
+    where += ", in the bend" * place["in_bend"]
+    return f"{where} (angle {round(place['angle']) % 360}, offset {round(place['offset'])} mm)"
 
 
 def _formulas(result: Json) -> list[Part]:
-    assessments, bent = result["assessments"], result["place"]["angle"] is not None
+    assessments = result["assessments"]
+    bent = assessments[-1]["lorenz_factor"] != 1
 
     def row(name: str, factor: float | None, pressures: Json) -> list[str]:
         shown = [number(pressures[method], "#.4g") for method in METHODS]

@@ -1,12 +1,17 @@
-"""One PyVista picture of a saved solve: the quarter model, mirrored, coloured and framed."""
+"""One PyVista picture of a saved solve: the model, mirrored, coloured and framed."""
 
+import math
+from collections.abc import Iterator
+from itertools import product
 from typing import Any
 
 import numpy as np
 import pyvista
 
 from elbowfem.errors import InputError
+from elbowfem.geometry.wrap import Chart, from_space
 from elbowfem.io.results import Saved
+from elbowfem.model import Defect
 from elbowfem.report.faces import outline
 from elbowfem.report.render import FIELDS, View
 
@@ -20,6 +25,7 @@ class Scene:
         self.saved, self.plotter = saved, plotter
         self.levels = len(saved.extras["level_files"])
         self._actors: list[Any] = []
+        self._chart = Chart(saved.case.pipe, (*saved.case.defect, Defect())[0])
         plotter.set_background("white")
 
     def draw(self, view: View) -> None:
@@ -28,14 +34,18 @@ class Scene:
         grid = self._read("mesh.vtu" if meshed else self.saved.extras["level_files"][level - 1])
         plotter.remove_actor(self._actors, render=False)
         self._actors = []
-        style, label = ({}, "Quarter model") if meshed else self._colour(grid, view, level)
+        # A bar that is left would go on showing the last view's scale.
+        for title in list(plotter.scalar_bars.keys()):
+            plotter.remove_scalar_bar(title, render=False)
+        mirrors = [axis for axis in (1, 2) if grid.points[:, axis].min() > -1e-6]
+        model = ("Whole", "Half", "Quarter")[len(mirrors)] + " model"
+        style, label = ({}, model) if meshed else self._colour(grid, view, level)
         if view.close_up and self.saved.case.defect:
             grid = self._near_defect(grid)
         if meshed:
             self._draw_mesh(grid)
         else:
-            skin = grid.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
-            for part in self._mirrored(skin, view):
+            for part in self._mirrored(grid, mirrors, view.cut):
                 self._add(part, **style)
         plotter.add_text(label, position="upper_left", font_size=11, color=_INK, name="label")
 
@@ -54,16 +64,17 @@ class Scene:
         self._add(lines, color=_INK, line_width=1, lighting=False)
 
     def aim(self, view: View) -> None:
-        """Look at the corroded surface, from above the plane of the bend."""
-        defect = self.saved.case.defect[0] if self.saved.case.defect else None
-        facing = -1.0 if defect and (defect.angle == 180) != (defect.surface == "internal") else 1.0
-        if view.close_up and defect:
-            eye = (facing, -0.55, -0.6) if view.field == "mesh" else (facing, -0.45, 0.55)
+        """Look at the first defect's surface, from the side on which a cut opens it."""
+        out, along, around = self._chart.directions()
+        if view.field == "mesh":  # A cut model lies at positive z, so it is seen from below.
+            around = around * math.copysign(1, -around[2])
+        if view.close_up and self.saved.case.defect:
+            eye, up = out - 0.45 * along + 0.55 * around, out
         elif view.field == "mesh":
-            eye = (facing, -0.5, 0.45)
+            eye, up = out - 0.5 * along - 0.45 * around, -around
         else:
-            eye = (facing, 0.25, 1.1 if view.cut else 0.5)
-        up = (facing, 0, 0) if view.close_up and defect else (0, 0, 1)
+            outside = -out if self._chart.internal and not view.cut else out
+            eye, up = outside + 0.25 * along + (1.1 if view.cut else 0.5) * around, around
         self.plotter.view_vector(eye, viewup=up)
         self.plotter.enable_parallel_projection()
         self._frame()
@@ -112,14 +123,20 @@ class Scene:
         return style, f"{row['pressure']:g} MPa, {row['status']}; peak {reported.max():.4g}"
 
     def _near_defect(self, grid: Any) -> Any:
-        zone = grid.points[grid["zone"] == 2]
-        margin = 1.5 * self.saved.case.pipe.wall
-        inside = (grid.points > zone.min(axis=0) - margin) & (
-            grid.points < zone.max(axis=0) + margin
-        )
+        """The cells in the unrolled rectangle round the defects' zones."""
+        pipe = self.saved.case.pipe
+        plan = self._chart.plan(from_space(pipe, grid.points))
+        zone, margin = plan[grid["zone"] == 2], 1.5 * pipe.wall
+        inside = (plan > zone.min(axis=0) - margin) & (plan < zone.max(axis=0) + margin)
         return grid.extract_points(inside.all(axis=1), adjacent_cells=True)
 
-    def _mirrored(self, skin: Any, view: View) -> list[Any]:
-        """Cut, the component keeps its half below the plane of the bend."""
-        signs = [(1, y, z) for y in (1, -1) for z in ((-1,) if view.cut else (1, -1))]
-        return [skin.scale(sign, inplace=False) for sign in signs]
+    def _mirrored(self, grid: Any, mirrors: list[int], cut: bool) -> Iterator[Any]:
+        """The surface of each copy. A cut keeps one half, up to the first defect's centre line."""
+        centres = grid.cell_centers().points
+        for signs in product(*((1, -1) if axis in mirrors else (1,) for axis in range(3))):
+            angle = from_space(self.saved.case.pipe, centres * signs)[:, 1]
+            kept = np.sin(angle - math.radians(self._chart.defect.angle)) < (0 if cut else 2)
+            if kept.any():
+                part = grid.extract_cells(kept)
+                skin = part.extract_surface(nonlinear_subdivision=3, algorithm="dataset_surface")
+                yield skin.scale(signs, inplace=False)

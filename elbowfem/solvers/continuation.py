@@ -11,12 +11,14 @@ import numpy as np
 
 from elbowfem.arrays import Floats
 from elbowfem.geometry import Mesh
+from elbowfem.model import Case
 from elbowfem.solvers.cholesky import NotPositiveDefiniteError
 from elbowfem.solvers.finite_strain import Deformed, FiniteAssembly
 from elbowfem.solvers.follower import Follower
+from elbowfem.solvers.hardening import continued_curve
 from elbowfem.solvers.kernels import Team
 from elbowfem.solvers.newton import Effort, Equilibrium, Newton
-from elbowfem.solvers.plasticity import State, Steel
+from elbowfem.solvers.plasticity import State
 from elbowfem.solvers.structure import Structure
 
 # Less than at small strain: at necking, steel hardens at about 0.002 of its modulus.
@@ -24,31 +26,31 @@ _KEPT_STIFFNESS = {True: 1e-3, False: 1e-6}
 
 
 class FiniteStructure(Structure):
-    """`unit_load` is that of the last shape tried; `fixed_load` (n, 3) keeps its direction.
+    """`unit_load` is that of the last shape tried. The preloads keep their directions.
 
     While there is a `control` (n, 3), every correction is at right angles to it, and `mode` is
-    the movement that a force along it would cause. Below `typical_pressure`, errors are measured
-    against that pressure.
+    the movement that a force along it would cause. `typical_pressure` yields a pipe as thin as
+    the remaining wall; below it, errors are measured against it.
     """
 
     assembly: FiniteAssembly
     kept_stiffness = _KEPT_STIFFNESS
 
-    def __init__(
-        self, mesh: Mesh, steel: Steel, ends: str, team: Team, typical_pressure: float
-    ) -> None:
-        super().__init__(mesh, steel, ends, team)
+    def __init__(self, case: Case, mesh: Mesh, team: Team) -> None:
+        super().__init__(case, mesh, team)
+        strain, stress = continued_curve(case.material)
+        slope = np.append(np.diff(stress) / np.diff(strain), 0.0)
+        steel = self.assembly.steel._replace(plastic_strain=strain, stress=stress, slope=slope)
         self.assembly = FiniteAssembly(mesh.nodes, mesh.elements, steel, team)
-        self.typical_pressure = typical_pressure
-        self.fixed_load = np.zeros_like(mesh.nodes)
+        remaining = case.pipe.wall - max((defect.sizes[2] for defect in case.defect), default=0)
+        self.typical_pressure = float(stress[0]) * remaining / case.pipe.mean_radius
         self.control: Floats | None = None
         self.mode = self._first_mode = np.zeros_like(mesh.nodes)
-        self._follower = Follower(mesh, ends)
+        self._follower = Follower(mesh, case.pipe.ends)
 
     def residual(self, pressure: float, displacement: Floats, old: State, new: State) -> Floats:
         self.unit_load = self.supports.release(self._follower(displacement))
-        unbalanced = self.fixed_load - self.assembly.force(displacement, old, new)
-        return self.supports.release(unbalanced) + pressure * self.unit_load
+        return super().residual(pressure, displacement, old, new)
 
     def error(self, pressure: float, residual: Floats) -> float:
         return super().error(max(pressure, self.typical_pressure), residual)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from elbowfem.arrays import Floats, Ints
+from elbowfem.arrays import Floats, Ints, Reals
 from elbowfem.geometry import hexahedron
 from elbowfem.solvers.assembly import _GRADIENTS, Assembly, _forces, _inverses, _strains, _tangents
 from elbowfem.solvers.kernels import Team, kernel
@@ -27,11 +27,11 @@ class Deformed(State):
 
 
 class FiniteAssembly(Assembly):
-    """`thermal_strain` is the free expansion in each direction, and may change between steps."""
+    """Its states are `Deformed`."""
 
     def __init__(self, nodes: Floats, elements: Ints, steel: Steel, team: Team) -> None:
         super().__init__(nodes, elements, steel, team)
-        self.nodes, self.thermal_strain = nodes, 0.0
+        self.nodes = nodes
 
     def virgin(self) -> Deformed:
         return Deformed(**vars(super().virgin()), inverse=self.inverse.copy())
@@ -58,7 +58,7 @@ class FiniteAssembly(Assembly):
         first, *others = self.team.split(work, len(self.elements))
         return sum(others, first)
 
-    def stiffness(self, state: State, which: Ints, matrices: Floats) -> None:
+    def stiffness(self, state: State, which: Ints, matrices: Reals) -> None:
         """The tangent of the material, and the stiffness that tension gives against turning.
 
         The terms by which stretching softens are left out, so these matrices stay positive
@@ -82,7 +82,7 @@ class FiniteAssembly(Assembly):
     def distortion(self, movement: Floats, state: Deformed) -> Floats:
         """The strain deviator (8 m, 6) of a small `movement` (n, 3) of the deformed shape."""
         strain = np.empty_like(self._strain)
-        _strains(_GRADIENTS, self.elements, state.inverse, movement, strain)
+        _strains(_GRADIENTS, self.elements, state.inverse, movement, 0.0, strain)
         strain[:, :3] -= strain[:, :3].mean(axis=1, keepdims=True)
         return strain
 
@@ -228,7 +228,7 @@ def _add_tension(
     inverse: Floats,
     volume: Floats,
     stress: Floats,
-    matrices: Floats,
+    matrices: Reals,
 ) -> None:
     """Add g_a . stress g_b in each direction, with the stress raised until none is compressive."""
     slopes, fluxes, pairs = np.empty((24, 20)), np.empty((24, 20)), np.empty((20, 20))

@@ -1,12 +1,12 @@
 """The limit and ligament pressures of a mesh, read from converged steps alone."""
 
 import math
-from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
-from elbowfem.arrays import Floats, Ints
+from elbowfem.arrays import Ints
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
@@ -15,7 +15,7 @@ from elbowfem.solvers.hardening import continued_curve, hardening_of
 from elbowfem.solvers.kernels import team_for
 from elbowfem.solvers.newton import Effort
 from elbowfem.solvers.path import Path, Station
-from elbowfem.solvers.plasticity import steel_of, von_mises
+from elbowfem.solvers.plasticity import von_mises
 from elbowfem.solvers.solution import Fields
 
 QUICK = Effort(tolerance=2e-4, iterations=100, halvings=6)
@@ -54,56 +54,39 @@ class Limit:
     failure: str | None
 
 
-def find_limit(
-    case: Case,
-    mesh: Mesh,
-    dead_load: Floats | None = None,
-    thermal_strain: float = 0.0,
-    threads: int | None = None,
-) -> Limit:
-    """Put on `dead_load` (n, 3) in N and `thermal_strain`, then pump until the pressure falls.
+def find_limit(case: Case, mesh: Mesh, threads: int | None = None) -> Limit:
+    """Put on the case's preloads, then pump until the pressure falls.
 
     Raises `SolverError` if not even the ligament pressure is reached.
     """
-    loads = np.zeros_like(mesh.nodes) if dead_load is None else dead_load, thermal_strain
     quick = None
+    with suppress(SolverError):
+        quick = _trace(case, mesh, QUICK, threads)
+    if quick and not quick.failure:
+        return quick
     try:
-        quick = _trace(case, mesh, loads, QUICK, threads)
-        if not quick.failure:
-            return quick
-    except SolverError:
-        pass
-    try:
-        return _trace(case, mesh, loads, CAREFUL, threads)
+        return _trace(case, mesh, CAREFUL, threads)
     except SolverError:
         if quick is None:
             raise
         return quick
 
 
-def _trace(
-    case: Case, mesh: Mesh, loads: tuple[Floats, float], effort: Effort, threads: int | None
-) -> Limit:
-    strain, stress = continued_curve(case.material)
-    slope = np.append(np.diff(stress) / np.diff(strain), 0.0)
-    steel = steel_of(case.material)._replace(plastic_strain=strain, stress=stress, slope=slope)
-    pipe = case.pipe
-    remaining = pipe.wall - max((defect.sizes[2] for defect in case.defect), default=0)
-    typical_pressure = float(stress[0]) * remaining / pipe.mean_radius
+def _trace(case: Case, mesh: Mesh, effort: Effort, threads: int | None) -> Limit:
     with team_for(len(mesh.elements), threads) as team:
-        structure = FiniteStructure(mesh, steel, pipe.ends, team, typical_pressure)
+        structure = FiniteStructure(case, mesh, team)
         if effort is CAREFUL:
             structure.choose_factor(compact=False)
-        path = Path(mesh, structure, effort)
-        return _read(case, mesh, path, path.follow(*loads))
+        return _read(case, mesh, Path(mesh, structure, effort))
 
 
-def _read(case: Case, mesh: Mesh, path: Path, stations: Iterator[Station]) -> Limit:
+def _read(case: Case, mesh: Mesh, path: Path) -> Limit:
     necking = hardening_of(case.material).necking_strain
     # On a yield plateau the pressure sags and then climbs again, so an early peak is not the last.
     strain, stress = continued_curve(case.material)
     settled = strain[np.argmax(stress * np.exp(-math.sqrt(3) * strain))]
 
+    stations = path.follow(bool(case.load and case.load.preloaded))
     failing = next(stations)
     if failing.ligament_strain >= necking:
         raise SolverError("the loads that come before the pressure neck the wall by themselves")

@@ -13,7 +13,7 @@ from elbowfem.solvers.finite_strain import Deformed
 from elbowfem.solvers.newton import Effort, Equilibrium
 from elbowfem.solvers.recovery import Recovery
 
-_DEAD_LOAD_STEPS = 4
+_PRELOAD_STEPS = 4
 _MAX_STEPS = 400
 _GROWTH = 2.0  # A step is at most this many times the one before.
 _OVERSHOOT = 2.5  # A step this many times its allowance is taken again, shorter.
@@ -50,9 +50,9 @@ class Path:
         inside = np.isin(self._order, mesh.node_sets["component"])
         self._reported = np.logical_or.reduceat(inside, starts)
 
-    def follow(self, dead_load: Floats, thermal_strain: float) -> Iterator[Station]:
-        """Stations from zero pressure on, for as long as they are asked for."""
-        before = self._station(self._preload(dead_load, thermal_strain))
+    def follow(self, preloaded: bool) -> Iterator[Station]:
+        """Stations from zero pressure on, after any preloads, for as long as they are asked for."""
+        before = self._station(self._preload(preloaded))
         yield before
         last = self._first_rise(before)
         yield last
@@ -61,24 +61,22 @@ class Path:
             yield last
         raise _failure(f"took {_MAX_STEPS} steps without passing a peak", last.pressure)
 
-    def _preload(self, dead_load: Floats, thermal_strain: float) -> Equilibrium:
+    def _preload(self, preloaded: bool) -> Equilibrium:
         structure = self.structure
-        last = Equilibrium(0.0, np.zeros_like(dead_load), structure.assembly.virgin(), 0.0)
-        if not (thermal_strain or dead_load.any()):
-            return last
-        reached, stride, slope = 0.0, 1 / _DEAD_LOAD_STEPS, np.zeros_like(dead_load)
-        while reached < 1:
+        slope = np.zeros_like(structure.unit_load)
+        last = Equilibrium(0.0, slope, structure.assembly.virgin(), 0.0)
+        reached, stride = 0.0, 1 / _PRELOAD_STEPS
+        while preloaded and reached < 1:
             share = min(1.0, reached + stride)
-            structure.fixed_load = share * dead_load
-            structure.assembly.thermal_strain = share * thermal_strain
+            structure.preload(share)
             guess = last.displacement + (share - reached) * slope
             if found := self._newton.step(0.0, guess, last.state, None, self.effort):
                 slope = (found.displacement - last.displacement) / (share - reached)
                 last, reached = found, share
-            elif (stride := stride / 2) < 0.5**self.effort.halvings / _DEAD_LOAD_STEPS:
+            elif (stride := stride / 2) < 0.5**self.effort.halvings / _PRELOAD_STEPS:
                 raise SolverError(
                     f"the solver found no equilibrium past {reached:.0%} of the loads that come "
-                    "before the pressure. The pipe may not carry them: check them with `solve`"
+                    "before the pressure. The pipe may not carry them: check them under [load]"
                 )
         return last
 

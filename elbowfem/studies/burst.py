@@ -5,11 +5,15 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, ClassVar
 
+import numpy as np
+
 from elbowfem.analytic.membrane import average_shear_factor
 from elbowfem.arrays import Ints
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh, build_mesh
-from elbowfem.model import Case
+from elbowfem.geometry.wrap import Chart, from_space
+from elbowfem.model import Case, Defect
+from elbowfem.solvers.boundary import face_load
 from elbowfem.solvers.hardening import hardening_exponent, hardening_of
 from elbowfem.solvers.limit import TORN_STRAIN, Limit, Step, find_limit
 from elbowfem.solvers.mesh_check import compare_figures, finer_density
@@ -17,20 +21,21 @@ from elbowfem.solvers.solution import Change, Fields
 from elbowfem.studies.code_formulas import Assessment, assess, lowest
 
 _DEEPEST_TESTED = 0.8  # Of the wall.
+_LARGE_TURN = 10.0  # Degrees. A moment of fixed forces has then lost 1.5 % of its lever.
 
 
 @dataclass(frozen=True)
 class Place:
     """Where the wall fails. In a mirrored model it fails at the mirror images too.
 
-    `defects` numbers those whose zone it is in, from 1, and is empty in sound wall. `position` is
-    in the undeformed mesh, in mm. `angle` is from the extrados, and is None in a straight pipe.
+    `defects` numbers those whose zone it is in, from 1, and is empty in sound wall. `angle` and
+    `offset` are measured as a defect's are, in degrees and mm.
     """
 
     defects: tuple[int, ...]
-    position: tuple[float, float, float]
+    angle: float
+    offset: float
     in_bend: bool
-    angle: float | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +66,12 @@ class Burst:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON document of `elbowfem burst`."""
-        lists = {"defects": list(self.place.defects), "position": list(self.place.position)}
         return {
             "burst_pressure": self.burst_pressure,
             "ligament_pressure": self.ligament_pressure,
             "limit_pressure": self.limit_pressure,
             "necking_strain": self.necking_strain,
-            "place": asdict(self.place) | lists,
+            "place": asdict(self.place) | {"defects": list(self.place.defects)},
             "formulas": dict(self.formulas),
             "assessments": [asdict(one) for one in self.assessments],
             "path": [asdict(step) for step in self.path],
@@ -118,7 +122,7 @@ def _burst(case: Case, mesh: Mesh) -> Burst:
         limit.steps,
         limit.failing_step,
         limit.dofs,
-        tuple(_warnings(case, limit, pressure)),
+        (*mesh.warnings, *_warnings(case, limit), *_load_warnings(case, mesh, limit, pressure)),
         mesh,
         limit.fields,
     )
@@ -136,20 +140,25 @@ def _headlines(result: Burst) -> Iterator[tuple[str, float]]:
 
 def _place(case: Case, mesh: Mesh, ligament: Ints) -> Place:
     numbers = range(1, len(case.defect) + 1)
-    zones = {n: mesh.node_sets[f"defect_{n}" if len(numbers) > 1 else "defect"] for n in numbers}
-    defects = tuple(n for n, zone in zones.items() if set(ligament.tolist()) & set(zone.tolist()))
-    x, y, z = mesh.nodes[ligament].mean(axis=0).tolist()
-    pipe = case.pipe
-    if pipe.bend_radius is None:
-        return Place(defects, (x, y, z), False, None)
-    turn = math.atan2(abs(y), x + pipe.bend_radius)
-    section = min(turn, pipe.half_turn)
-    outward = (x + pipe.bend_radius) * math.cos(section) + abs(y) * math.sin(section)
-    angle = math.degrees(math.atan2(z, outward - pipe.bend_radius))
-    return Place(defects, (x, y, z), turn <= pipe.half_turn + 1e-9, round(angle, 6) % 360)
+    defects = tuple(n for n in numbers if np.isin(ligament, mesh.node_sets[f"defect_{n}"]).any())
+    along, turn, _ = from_space(case.pipe, mesh.nodes[ligament].mean(axis=0)).tolist()
+    line = Defect(angle=round(math.degrees(turn), 6))
+    offset = float(Chart(case.pipe, line).from_pipe(along, 0))
+    in_bend = bool(case.pipe.bend_radius) and abs(along) <= case.pipe.half_bend_length() + 1e-6
+    return Place(defects, line.angle, offset, in_bend)
 
 
-def _warnings(case: Case, limit: Limit, pressure: float) -> Iterator[str]:
+def _end_turn(mesh: Mesh, fields: Fields) -> float:
+    """The largest angle, in degrees, by which an end face has turned."""
+    moved = replace(mesh, nodes=mesh.nodes + fields.displacement)
+    turns = []
+    for name, axis in mesh.ends.items():
+        normal = -face_load(moved, mesh.face_sets[name]).sum(axis=0)
+        turns.append(math.atan2(np.linalg.norm(np.cross(normal, axis)), normal @ axis))
+    return math.degrees(max(turns))
+
+
+def _warnings(case: Case, limit: Limit) -> Iterator[str]:
     """What a reader could take the wrong way."""
     material, table = case.material, hardening_of(case.material)
     if limit.limit_pressure is None:
@@ -174,5 +183,22 @@ def _warnings(case: Case, limit: Limit, pressure: float) -> Iterator[str]:
             f"A defect is deeper than {100 * _DEEPEST_TESTED:g} % of the wall. The criterion is "
             "compared with no burst test so deep, and so thin a ligament may leak sooner."
         )
-    if case.load and case.load.pressures and case.load.pressures[-1] >= pressure:
-        yield f"The case's load of {case.load.pressures[-1]:g} MPa is above the burst pressure."
+
+
+def _load_warnings(case: Case, mesh: Mesh, limit: Limit, pressure: float) -> Iterator[str]:
+    load = case.load
+    if load is None:
+        return
+    if load.pressures and load.pressures[-1] >= pressure:
+        yield f"The case's load of {load.pressures[-1]:g} MPa is above the burst pressure."
+    if load.preloaded:
+        yield "The code formulas know only the pressure, and leave out the case's other loads."
+    if load.bending_moment or load.axial_force < 0 or load.temperature_change > 0:
+        yield "Buckling and wrinkling under compression are not checked."
+    if (load.axial_force or load.bending_moment) and (
+        turn := _end_turn(mesh, limit.fields)
+    ) > _LARGE_TURN:
+        yield (
+            f"An end has turned by {turn:.0f} degrees when the wall fails. The end forces keep "
+            "their first direction, so the moment on the pipe is no longer the one that was given."
+        )
