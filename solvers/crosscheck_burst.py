@@ -31,6 +31,7 @@ def cases(density: str = "coarse") -> dict[str, Case]:
     return {
         "elbow_extrados": x42(density=density),
         "elbow_intrados": x42(CAPPED, density=density, angle="intrados", depth=8),
+        "elbow_crown": x42(density=density, angle="crown", depth=8),
         "straight_internal": x42(restrained, density=density, surface="internal"),
         "straight_long": x42(STRAIGHT, X65, density=density, length=500, depth=8.5),
         "elbow_intact": x42(material=X65, density=density, intact=True),

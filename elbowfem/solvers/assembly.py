@@ -11,7 +11,7 @@ from elbowfem.geometry import hexahedron
 from elbowfem.solvers.kernels import Team, kernel
 from elbowfem.solvers.plasticity import State, Steel, update
 
-_GRADIENTS = hexahedron.GAUSS_GRADIENTS.reshape(20, 24)
+GRADIENTS = hexahedron.GAUSS_GRADIENTS.reshape(20, 24)
 _BATCH = 64  # Elements in one matrix product: few enough to stay in the processor's cache.
 
 
@@ -23,7 +23,7 @@ class Assembly:
         self.node_count = len(nodes)
         jacobians = hexahedron.jacobians(nodes[elements], hexahedron.GAUSS_GRADIENTS)
         self.volume = (hexahedron.determinants(jacobians) * hexahedron.GAUSS_WEIGHTS).ravel()
-        self.inverse = _inverses(np.ascontiguousarray(jacobians).reshape(-1, 3, 3))
+        self.inverse = inverses(np.ascontiguousarray(jacobians).reshape(-1, 3, 3))
         self.thermal_strain = 0.0  # What free steel would stretch by; it makes no stress.
         self._strain = np.empty((len(self.volume), 6))
 
@@ -32,8 +32,8 @@ class Assembly:
 
     def strain(self, displacement: Floats) -> Floats:
         """The mechanical strain (8 m, 6), in an array that the next call overwrites."""
-        _strains(
-            _GRADIENTS, self.elements, self.inverse, displacement, self.thermal_strain, self._strain
+        write_strains(
+            GRADIENTS, self.elements, self.inverse, displacement, self.thermal_strain, self._strain
         )
         return self._strain
 
@@ -43,10 +43,10 @@ class Assembly:
         def work(start: int, stop: int) -> Floats:
             points, elements = slice(8 * start, 8 * stop), self.elements[start:stop]
             inverse, strain = self.inverse[points], self._strain[points]
-            _strains(_GRADIENTS, elements, inverse, displacement, self.thermal_strain, strain)
+            write_strains(GRADIENTS, elements, inverse, displacement, self.thermal_strain, strain)
             update(self.steel, strain, old, new, points.start)
             force = np.zeros((self.node_count, 3))
-            _forces(_GRADIENTS, elements, inverse, self.volume[points], new.stress[points], force)
+            add_forces(GRADIENTS, elements, inverse, self.volume[points], new.stress[points], force)
             return force
 
         first, *others = self.team.split(work, len(self.elements))
@@ -57,15 +57,15 @@ class Assembly:
         moduli = self.steel.shear, self.steel.bulk
         points = self.inverse, self.volume, state.stress, state.softening
         self.team.split(
-            lambda start, stop: _tangents(
-                _GRADIENTS, which[start:stop], *moduli, *points, matrices
+            lambda start, stop: write_tangents(
+                GRADIENTS, which[start:stop], *moduli, *points, matrices
             ),
             len(which),
         )
 
 
 @kernel
-def _inverses(matrices: Floats) -> Floats:
+def inverses(matrices: Floats) -> Floats:
     result = np.empty_like(matrices)
     for p in range(len(matrices)):
         m = matrices[p]
@@ -81,7 +81,7 @@ def _inverses(matrices: Floats) -> Floats:
 
 
 @kernel
-def _strains(
+def write_strains(
     gradients: Floats,
     elements: Ints,
     inverse: Floats,
@@ -124,7 +124,7 @@ def _to_space(
 
 
 @kernel
-def _forces(
+def add_forces(
     gradients: Floats,
     elements: Ints,
     inverse: Floats,
@@ -154,7 +154,7 @@ def _forces(
 
 
 @kernel
-def _tangents(
+def write_tangents(
     gradients: Floats,
     which: Ints,
     shear: float,

@@ -11,7 +11,14 @@ import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
 from elbowfem.geometry import hexahedron
-from elbowfem.solvers.assembly import _GRADIENTS, Assembly, _forces, _inverses, _strains, _tangents
+from elbowfem.solvers.assembly import (
+    GRADIENTS,
+    Assembly,
+    add_forces,
+    inverses,
+    write_strains,
+    write_tangents,
+)
 from elbowfem.solvers.kernels import Team, kernel
 from elbowfem.solvers.plasticity import State, Steel, update
 
@@ -43,16 +50,16 @@ class FiniteAssembly(Assembly):
 
         def work(start: int, stop: int) -> Floats:
             points, elements = slice(8 * start, 8 * stop), self.elements[start:stop]
-            jacobians = _jacobians(_GRADIENTS, elements, places)
+            jacobians = _jacobians(GRADIENTS, elements, places)
             inverse, strain, stress = new.inverse[points], self._strain[points], new.stress[points]
-            inverse[:] = _inverses(jacobians)
+            inverse[:] = inverses(jacobians)
             gradient, squares, axes = _stretches(jacobians, self.inverse[points])
             logs = np.log(squares) / 2
             _from_principal(logs - self.thermal_strain, axes, strain)
             update(self.steel, strain, old, new, points.start)
             _to_kirchhoff(gradient, squares, logs, axes, stress)
             force = np.zeros((self.node_count, 3))
-            _forces(_GRADIENTS, elements, inverse, self.volume[points], stress, force)
+            add_forces(GRADIENTS, elements, inverse, self.volume[points], stress, force)
             return force
 
         first, *others = self.team.split(work, len(self.elements))
@@ -69,27 +76,29 @@ class FiniteAssembly(Assembly):
         points = state.inverse, self.volume, state.stress
 
         def work(start: int, stop: int) -> None:
-            _tangents(_GRADIENTS, which[start:stop], *moduli, *points, state.softening, matrices)
+            write_tangents(
+                GRADIENTS, which[start:stop], *moduli, *points, state.softening, matrices
+            )
             _add_tension(hexahedron.GAUSS_GRADIENTS, which[start:stop], *points, matrices)
 
         self.team.split(work, len(which))
 
     def moved(self, state: Deformed, displacement: Floats) -> Deformed:
         """The same material state in another shape, to take a tangent there."""
-        jacobians = _jacobians(_GRADIENTS, self.elements, self.nodes + displacement)
-        return replace(state, inverse=_inverses(jacobians))
+        jacobians = _jacobians(GRADIENTS, self.elements, self.nodes + displacement)
+        return replace(state, inverse=inverses(jacobians))
 
     def distortion(self, movement: Floats, state: Deformed) -> Floats:
         """The strain deviator (8 m, 6) of a small `movement` (n, 3) of the deformed shape."""
         strain = np.empty_like(self._strain)
-        _strains(_GRADIENTS, self.elements, state.inverse, movement, 0.0, strain)
+        write_strains(GRADIENTS, self.elements, state.inverse, movement, 0.0, strain)
         strain[:, :3] -= strain[:, :3].mean(axis=1, keepdims=True)
         return strain
 
     def nodal_forces(self, stress: Floats, state: Deformed) -> Floats:
         """The forces (n, 3) of any `stress` (8 m, 6) in the deformed shape."""
         force = np.zeros((self.node_count, 3))
-        _forces(_GRADIENTS, self.elements, state.inverse, self.volume, stress, force)
+        add_forces(GRADIENTS, self.elements, state.inverse, self.volume, stress, force)
         return force
 
 

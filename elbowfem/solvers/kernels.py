@@ -36,7 +36,9 @@ class _CompileNotice(event.Listener):
     def on_start(self, started: Any) -> None:
         if not self.told and started.data["dispatcher"].__module__.startswith("elbowfem"):
             self.told = True
-            logging.getLogger(__name__).info("Compiling solver kernels: each once, and kept on disk.")
+            logging.getLogger(__name__).info(
+                "Compiling solver kernels: each once, and kept on disk."
+            )
 
     def on_end(self, ended: Any) -> None:
         pass
