@@ -86,6 +86,9 @@ def test_closed_forms_by_hand():
         ({}, 0.877321),
         ({"angle": "intrados"}, 1.240885),
         ({"width": np.pi * 254}, 1),  # Its edge is at the crown.
+        ({"angle": 240}, 1.097062),
+        ({"shape": "band", "width": None}, 1.240885),
+        ({"angle": "intrados", "offset": -600}, 1),  # Wholly in a leg.
         ({"length": 1800}, 1),  # It reaches the legs, where the extrados gains nothing.
         ({"length": 1800, "angle": "intrados"}, 1.240885),
     ],
