@@ -12,6 +12,7 @@ import elbowfem
 import validate_burst
 from cases import CAPPED, STRAIGHT, x42
 from crosscheck_burst import cases, finite_strain_deck
+from elbowfem.report.burst_summary import burst_summary
 from elbowfem.solvers.continuation import Continuation
 from elbowfem.solvers.limit import CAREFUL
 from random_geometry import random_box
@@ -84,6 +85,7 @@ def test_a_moment_that_turns_the_ends_far_is_flagged():
 def test_sound_wall_fails_before_a_slight_defect_on_the_extrados():
     result = elbowfem.burst(x42(CAPPED, density="coarse", length=30, width=30, depth=2))
     intact = elbowfem.burst(x42(CAPPED, density="coarse", intact=True))
+    assert any("it governs" in str(part) for part in burst_summary(result.to_dict()))
     assert result.place.defects == intact.place.defects == ()
     assert result.burst_pressure == pytest.approx(intact.burst_pressure, rel=0.01)
 

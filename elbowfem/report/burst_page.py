@@ -42,7 +42,10 @@ def page(saved: Saved) -> Page:
         views = {}
         warnings.append(f"The numbers stand, but this report has no 3D pictures: {error}")
     path = "Each dot is a converged step. The ligament's strain is the least along its line."
-    beside = "The formulas are for the weakest defect, taken alone." if case.defect else ""
+    subject = (
+        "weakest defect alone; the table has the sound wall's" if case.defect else "sound wall"
+    )
+    beside = f"The formulas are for the {subject}."
     about_mesh = f"{result['mesh']['elements']:,} elements and {result['dofs']:,} unknowns."
     sections = [
         Section("Pressure against strain", [Picture("burst_path", path, _path(result))]),

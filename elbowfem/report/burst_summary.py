@@ -48,6 +48,9 @@ def _formulas(result: Json) -> list[Part]:
         notes += [f"{name}: {reason}." for reason in one["reasons"].values()]
     if len(assessments) > 2:
         notes.append("The formulas take each defect alone; neighbours may be weaker together.")
+    sound = assessments[-1]["pressures"]
+    if any(value and sound[name] < value for name, value in result["formulas"].items()):
+        notes.append("Where the sound wall's figure is the lower, it governs the component.")
     if bent:
         notes.append(
             "The codes exclude bends. These are a straight pipe's, over the Lorenz factor."
