@@ -1,0 +1,1 @@
+"""Closed forms and code formulas, over arrays. Nothing here knows of finite elements."""

@@ -1,0 +1,114 @@
+"""The code formulas for the failure pressure of a straight pipe with one corroded patch.
+
+They follow open implementations, not the standards' own text, and hold no safety factor. Any
+consistent units will do, except for modified B31G's default flow stress, which is in MPa.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elbowfem.arrays import Flags, Floats
+
+FLOW_MARGIN = 68.95  # MPa: 10 ksi.
+_ROUND_OFF = 1e-12  # A depth of "80 %" is 0.8 of the wall, whatever the division gives.
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """A pipe, its steel and its metal loss. The six broadcast together."""
+
+    diameter: Floats
+    wall: Floats
+    depth: Floats
+    length: Floats
+    yield_strength: Floats
+    tensile_strength: Floats
+
+    @classmethod
+    def of(cls, *values: ArrayLike) -> "Patch":
+        """From numbers or arrays, in the order of the fields."""
+        return cls(*np.broadcast_arrays(*(np.asarray(value, float) for value in values)))
+
+    @property
+    def loss(self) -> Floats:
+        return self.depth / self.wall
+
+    @property
+    def slenderness(self) -> Floats:
+        """The z of the formulas: length squared, over diameter times wall."""
+        return self.length**2 / (self.diameter * self.wall)
+
+    @property
+    def possible(self) -> Flags:
+        sizes = (self.depth >= 0) & (self.length >= 0) & (self.wall > 0)
+        steel = (self.yield_strength > 0) & (self.tensile_strength > 0)
+        return sizes & steel & (2 * self.wall < self.diameter)
+
+
+def _remaining_strength(lost_area: Floats, bulging: Floats) -> Floats:
+    return (1 - lost_area) / (1 - lost_area / bulging)
+
+
+def _b31g(patch: Patch) -> Floats:
+    z = patch.slenderness
+    short = _remaining_strength(2 / 3 * patch.loss, np.sqrt(1 + 0.8 * z))
+    stress = 1.1 * patch.yield_strength * np.where(z <= 20, short, 1 - patch.loss)
+    return 2 * stress * patch.wall / patch.diameter
+
+
+def _modified_b31g(patch: Patch) -> Floats:
+    z = patch.slenderness
+    bulging = np.where(z <= 50, np.sqrt(1 + 0.6275 * z - 0.003375 * z**2), 0.032 * z + 3.3)
+    stress = (patch.yield_strength + FLOW_MARGIN) * _remaining_strength(0.85 * patch.loss, bulging)
+    return 2 * stress * patch.wall / patch.diameter
+
+
+def _dnv(patch: Patch) -> Floats:
+    """Without the 1.05 of the best-estimate capacity."""
+    share = _remaining_strength(patch.loss, np.sqrt(1 + 0.31 * patch.slenderness))
+    return 2 * patch.wall * patch.tensile_strength / (patch.diameter - patch.wall) * share
+
+
+def _pcorrc(patch: Patch) -> Floats:
+    reach = 0.157 * patch.length / np.sqrt(patch.diameter / 2 * (patch.wall - patch.depth))
+    share = 1 + patch.loss * np.expm1(-reach)
+    return 2 * patch.wall * patch.tensile_strength / patch.diameter * share
+
+
+def _shell92(patch: Patch) -> Floats:
+    share = _remaining_strength(patch.loss, np.sqrt(1 + 0.805 * patch.slenderness))
+    return 1.8 * patch.wall * patch.tensile_strength / patch.diameter * share
+
+
+@dataclass(frozen=True)
+class Method:
+    """A formula, and the deepest loss that it holds for, as a share of the wall."""
+
+    title: str
+    _formula: Callable[[Patch], Floats]
+    deepest: float
+    inclusive: bool
+
+    @property
+    def scope(self) -> str:
+        """The range, in words."""
+        bound = "of at most" if self.inclusive else "under"
+        return f"{self.title} holds only for a depth {bound} {100 * self.deepest:g} % of the wall"
+
+    def failure_pressure(self, patch: Patch) -> Floats:
+        """NaN wherever the patch is impossible, or outside the method's range."""
+        with np.errstate(all="ignore"):
+            holds = patch.loss < self.deepest + (_ROUND_OFF if self.inclusive else -_ROUND_OFF)
+            return np.where(holds & patch.possible, self._formula(patch), np.nan)
+
+
+METHODS = {
+    "b31g": Method("B31G", _b31g, 0.8, inclusive=True),
+    "modified_b31g": Method("Modified B31G", _modified_b31g, 0.8, inclusive=True),
+    "dnv": Method("DNV-RP-F101", _dnv, 0.85, inclusive=False),
+    "pcorrc": Method("PCORRC", _pcorrc, 1.0, inclusive=False),
+    "shell92": Method("Shell-92", _shell92, 0.85, inclusive=False),
+}

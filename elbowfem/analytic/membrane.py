@@ -1,0 +1,28 @@
+"""Thin-walled closed forms for sound pipe. Arguments are numbers, or arrays that broadcast."""
+
+import math
+from typing import TypeVar
+
+import numpy as np
+
+from elbowfem.arrays import Floats
+
+Values = TypeVar("Values", float, Floats)
+
+
+def lorenz_factor(bend_radius: Values, mean_radius: Values, angle: Values) -> Values:
+    """A bend's hoop stress over a straight pipe's, at `angle` degrees from the extrados."""
+    outward = mean_radius * np.cos(np.radians(angle))
+    return (2 * bend_radius + outward) / (2 * (bend_radius + outward))
+
+
+def plain_pipe_limit(
+    diameter: Values, wall: Values, tensile_strength: Values, exponent: Values
+) -> Values:
+    """The highest pressure in a capped pipe of von Mises, power-law steel."""
+    return 4 * wall * tensile_strength / (diameter - wall) * 3 ** (-(exponent + 1) / 2)
+
+
+def average_shear_factor(exponent: Values) -> Values:
+    """That pipe's burst pressure by Zhu and Leis's average shear stress, over von Mises's."""
+    return ((2 + math.sqrt(3)) / 4) ** (exponent + 1)
