@@ -11,7 +11,7 @@ from elbowfem.version import VERSION
 
 if TYPE_CHECKING:
     from elbowfem.errors import ElbowfemError, InputError, MeshError, SolverError
-    from elbowfem.io.case_file import load_case
+    from elbowfem.io.case_file import load_analytic_case, load_case
     from elbowfem.io.mesh_files import write_mesh
     from elbowfem.io.results import save
     from elbowfem.model import (
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
         Rate,
         Scan,
     )
+    from elbowfem.model.analytic_case import AnalyticCase
     from elbowfem.report.html import write_report
     from elbowfem.solvers.solution import Solution
     from elbowfem.solvers.static import solve
@@ -36,10 +37,11 @@ __version__ = VERSION
 
 _HOMES = {
     "errors": "ElbowfemError InputError MeshError SolverError",
-    "io.case_file": "load_case",
+    "io.case_file": "load_analytic_case load_case",
     "io.mesh_files": "write_mesh",
     "io.results": "save",
     "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate Scan",
+    "model.analytic_case": "AnalyticCase",
     "report.html": "write_report",
     "solvers.solution": "Solution",
     "solvers.static": "solve",
@@ -47,6 +49,7 @@ _HOMES = {
 }
 
 __all__ = [
+    "AnalyticCase",
     "Case",
     "Curve",
     "Defect",
@@ -64,6 +67,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Study",
+    "load_analytic_case",
     "load_case",
     "run_study",
     "save",

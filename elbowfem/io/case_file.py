@@ -4,8 +4,9 @@ import logging
 import os
 import re
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -13,12 +14,23 @@ from elbowfem.errors import InputError
 from elbowfem.folders import PathLike
 from elbowfem.io.text import read_text
 from elbowfem.model import Case
+from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.material import overlay_material
 from elbowfem.model.quantities import convert
-from elbowfem.model.table import build
+from elbowfem.model.table import AnyTable, build
 
 MAX_FILE_MB = 1
 MAX_EXTENDS = 20
+# One file may serve both kinds of command, and each passes over the other's tables. [scatter] is
+# not among them: a solve that left it out would look like one that had used it.
+_ONLY_ANALYTIC = ("analytic", "reliability", "history", "fatigue", "gauge", "crack")
+_ONLY_ELEMENTS = ("mesh", "growth", "monte_carlo")
+# By table: a function in this package that takes the `Document`, puts the contents of the files
+# that the table names into `document.values`, and returns the (key, message) problems.
+_FILE_READERS = {
+    "scatter": "readings_file.load_scatter",
+    "history": "log_file.load_history",
+}
 
 
 @dataclass
@@ -33,19 +45,52 @@ class Document:
         keys = (".".join(parts[:length]) for length in range(len(parts), 0, -1))
         return next((self.origins[one] for one in keys if one in self.origins), None)
 
+    def path(self, key: str, name: str) -> Path:
+        """The file `name`, which is the value of `key`, relative to the file that gave that key."""
+        return _beside(self.origin(key) or Path(), name)
+
 
 def load_case(path: PathLike) -> Case:
     """Read a case or study file. `InputError` lists every problem in it, by key."""
     path = Path(path)
+    case = _load(Case, path, _ONLY_ANALYTIC, ())
+    if case.pipe.bend_radius is None and "bend_angle" in case.pipe.model_fields_set:
+        logging.getLogger(__name__).warning(
+            f"{path}: pipe.bend_angle is not used: with no bend_radius the pipe is straight."
+        )
+    return case
+
+
+def load_analytic_case(path: PathLike) -> AnalyticCase:
+    """Read a case file for the straight-pipe methods, with the tables of data that it names."""
+    return load_for(path, _FILE_READERS)
+
+
+def load_for(path: PathLike, tables: Collection[str]) -> AnalyticCase:
+    """The same, opening only the data files of `tables`, such as "history": a command's own."""
+    return _load(AnalyticCase, Path(path), _ONLY_ELEMENTS, tables)
+
+
+def _load(
+    kind: type[AnyTable], path: Path, passed_over: Collection[str], tables: Collection[str]
+) -> AnyTable:
     document = read_document(path)
+    for table in passed_over:
+        document.values.pop(table, None)
     problems = _load_curve(document)
     # What a file that could not be read would have given is not also reported as missing.
     moot = {"material.yield_strength", "material.tensile_strength"} if problems else set()
     for key, found in _load_scans(document):
         problems += found
         moot.add(f"{key}.file")
+    for table, reader in _FILE_READERS.items():
+        if table in tables and isinstance(document.values.get(table), dict):
+            module, function = reader.split(".")
+            found = getattr(import_module(f"elbowfem.io.{module}"), function)(document)
+            problems += found
+            moot.update(key for key, _ in found)
     try:
-        case = build(Case, document.values)
+        case = build(kind, document.values)
     except InputError as error:
         for key, message in error.problems:
             origin, key = document.origin(key), re.sub(r"\.scan$", ".file", key)
@@ -54,10 +99,6 @@ def load_case(path: PathLike) -> Case:
                 problems.append((key, message + inherited))
     if problems:
         raise InputError(problems, path)
-    if case.pipe.bend_radius is None and "bend_angle" in case.pipe.model_fields_set:
-        logging.getLogger(__name__).warning(
-            f"{path}: pipe.bend_angle is not used: with no bend_radius the pipe is straight."
-        )
     return case
 
 

@@ -1,16 +1,22 @@
-"""A results folder: `result.json`, with the inputs as understood, and the files beside it."""
+"""A results folder: `result.json`, with the inputs as understood, and the files beside it.
+
+A result has a `kind`, a `case` (a `Case`, an `AnalyticCase` or None) and `to_dict()`. A kind that
+is not in `_WRITERS` has a module `<kind>_files` here, with a function `write` of the same form.
+"""
 
 import csv
 import json
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike, locked, replacing, write_text
 from elbowfem.io.text import read_text
 from elbowfem.model import Case
+from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.table import build
 from elbowfem.version import VERSION
 
@@ -23,6 +29,16 @@ RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
 
 
+class Result(Protocol):
+    @property
+    def kind(self) -> str: ...
+
+    @property
+    def case(self) -> Case | AnalyticCase | None: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
 @dataclass(frozen=True)
 class Saved:
     """A folder read back. `result` is the command's JSON; `extras` is only for its report."""
@@ -30,22 +46,35 @@ class Saved:
     folder: Path
     kind: str
     version: str
-    case: Case
+    inputs: Case | AnalyticCase | None
     result: dict[str, Any]
     extras: dict[str, Any]
 
+    @property
+    def case(self) -> Case:
+        assert isinstance(self.inputs, Case)
+        return self.inputs
 
-def save(result: "Solution | Study", folder: PathLike) -> Path:
+    @property
+    def analytic_case(self) -> AnalyticCase:
+        assert isinstance(self.inputs, AnalyticCase)
+        return self.inputs
+
+
+def save(result: Result, folder: PathLike) -> Path:
     """Write the result's files into `folder`, in place of any earlier result's."""
     with locked(folder) as path:
         _clear(path)
-        files, extras = _WRITERS[result.kind](result, path)
+        write = _WRITERS.get(result.kind) or import_module(f"elbowfem.io.{result.kind}_files").write
+        files, extras = write(result, path)
+        case = result.case and result.case.model_dump(mode="json", exclude_none=True)
         document = {
             "format": FORMAT,
             "kind": result.kind,
             "version": VERSION,
             "files": files,
-            "case": result.case.model_dump(mode="json", exclude_none=True),
+            "analytic": isinstance(result.case, AnalyticCase),
+            "case": case,
             "result": result.to_dict(),
             "extras": extras,
         }
@@ -64,7 +93,9 @@ def load(folder: PathLike) -> Saved:
         document = json.loads(read_text(file, 2000))
         if document["format"] > FORMAT:
             raise InputError([("format", "is of a later release: upgrade elbowfem")])
-        case = build(Case, document["case"])
+        case = document["case"]
+        if case is not None:
+            case = build(AnalyticCase, case) if document.get("analytic") else build(Case, case)
         return Saved(
             file.parent,
             document["kind"],
@@ -120,12 +151,12 @@ def _save_solution(solution: "Solution", folder: Path) -> tuple[list[str], dict[
                 f"{place}_{name}": value for name, value in (vars(peak) if peak else {}).items()
             }
         rows.append(row)
-    _write_csv(folder / "levels.csv", rows)
+    write_csv(folder / "levels.csv", rows)
     return ["mesh.vtu", "levels.csv", *levels], {"level_files": levels}
 
 
 def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]]:
-    _write_csv(folder / "samples.csv", study.samples())
+    write_csv(folder / "samples.csv", study.samples())
     return ["samples.csv"], {"histograms": study.histograms()}
 
 
@@ -136,10 +167,17 @@ _WRITERS: dict[str, Callable[[Any, Path], tuple[list[str], dict[str, Any]]]] = {
 }
 
 
-def _write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
+def write_csv(path: Path, rows: Iterable[dict[str, Any]]) -> None:
+    """The first row's keys are the header. No text can be taken for a spreadsheet's formula."""
     with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file, lineterminator="\n")
         for number, row in enumerate(rows):
             if number == 0:
-                writer.writerow(row)
-            writer.writerow(f"{v:.12g}" if isinstance(v, float) else v for v in row.values())
+                writer.writerow(map(_cell, row))
+            writer.writerow(map(_cell, row.values()))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return "'" + value
+    return f"{value:.12g}" if isinstance(value, float) else value

@@ -14,13 +14,14 @@ from elbowfem.report.page import Page, Picture, Table
 
 # Each kind of result has a module `<kind>_page`, with a function `page(saved)`.
 _KINDS = ("solve", "study")
+_ANALYTIC_KINDS = ("assess", "density", "reliability", "monitor", "fatigue", "crack")
 
 
 def write_report(folder: PathLike) -> Path:
     """Draw the report of a saved result, with its pictures as PNG files beside it."""
     with locked(results.load(folder).folder) as path:
         saved = results.load(path)
-        if saved.kind not in _KINDS:
+        if saved.kind not in (*_KINDS, *_ANALYTIC_KINDS):
             raise InputError([("kind", f"{saved.kind!r} is unknown: upgrade elbowfem")], path)
         page: Page = import_module(f"elbowfem.report.{saved.kind}_page").page(saved)
         for warning in page.warnings:

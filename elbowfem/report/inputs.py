@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from elbowfem.model import Case, Defect, Load
+from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.defect import ANGLES, SIZES
 from elbowfem.report.page import Table
 
@@ -91,3 +92,21 @@ def _study(case: Case) -> Iterator[tuple[str, str]]:
         yield f"k of {name}", f"lognormal, mean {rate.mean:g} mm, CoV {rate.cov:g}"
     yield "Years", ", ".join(f"{year:g}" for year in sampling.years)
     yield "Samples", f"{sampling.samples} a year, {sampling.sampler}, seed {sampling.seed}"
+
+
+def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, str]]:
+    """The pipe and its defects, for a straight-pipe report; with `thermal`, the elastic constants."""
+    pipe, steel, factor = case.pipe, case.material, case.analytic.factor
+    sizes = {"Outer diameter": pipe.outer_diameter, "Wall": pipe.wall}
+    rows = [(name, f"{size:g} mm") for name, size in sizes.items() if size]
+    if steel.grade:
+        rows.append(("Grade", steel.grade))
+    if thermal:
+        elastic = f"modulus {steel.youngs_modulus:g} MPa, Poisson's ratio {steel.poisson_ratio:g}"
+        rows.append(("Elasticity", f"{elastic}, expansion {steel.thermal_expansion:g} per °C"))
+    if not isinstance(factor, str):
+        return [*rows, ("Defect factor", f"{factor:g}, as given")]
+    for number, (depth, length) in enumerate(case.patches, start=1):
+        name = f"Defect {number}" if len(case.defect) > 1 else "Defect"
+        rows.append((name, f"{length:g} mm long, {depth:g} mm deep"))
+    return [*rows, ("Defect factor", f"by the formula {factor}" if case.defect else "1: no defect")]

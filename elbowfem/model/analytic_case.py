@@ -1,0 +1,216 @@
+"""A case for the straight-pipe methods. Nothing is required until an analysis asks for it."""
+
+from collections.abc import Iterable, Mapping
+from typing import Annotated, Any, ClassVar, Literal
+
+from pydantic import AfterValidator, BeforeValidator
+
+from elbowfem.errors import InputError
+from elbowfem.model.case import MAX_DEFECTS, Case
+from elbowfem.model.crack import Crack
+from elbowfem.model.defect import Defect, _depth
+from elbowfem.model.fatigue import Fatigue, Gauge
+from elbowfem.model.history import History
+from elbowfem.model.load import Load
+from elbowfem.model.material import Curve, Material, _known_grade, overlay_material
+from elbowfem.model.quantities import Strength, convert, within
+from elbowfem.model.scatter import Scatter
+from elbowfem.model.table import Problems, Rule, Table, build, nearest
+
+FACTORS = ("modified_b31g", "rectangular", "vrd")
+_Extent = Annotated[float, within("mm", 0, 1e6)]
+_Coefficient = Annotated[float, within("", 0.5, 2)]
+
+
+class AnalyticPipe(Table):
+    """The keys of `Pipe`. Only the diameter and the wall enter the formulas."""
+
+    outer_diameter: Annotated[float, within("mm", 5, 1e4)] | None = None
+    wall: Annotated[float, within("mm", 0.1, 1000)] | None = None
+    bend_radius: Annotated[float, within("mm", 1, 1e7)] | None = None
+    bend_angle: Annotated[float, within("degree", 1, 180)] | None = None
+    leg_length: _Extent | None = None
+    ends: Literal["fixed", "capped", "open", "restrained"] | None = None
+
+    def _rules(self) -> Iterable[Rule]:
+        return (self._check_wall,)
+
+    def _check_wall(self) -> Problems:
+        if self.wall and self.outer_diameter and 2 * self.wall >= self.outer_diameter:
+            fault = f"{self.wall:g} mm fills an outer_diameter of {self.outer_diameter:g} mm"
+            yield "wall", f"{fault}: check the units of both"
+
+
+class AnalyticMaterial(Table):
+    """The keys of `Material`. The default modulus is the one that the methods' authors use."""
+
+    grade: Annotated[str, AfterValidator(_known_grade)] | None = None
+    youngs_modulus: Annotated[float, within("MPa", 1e4, 1e6)] = 215000.0
+    poisson_ratio: Annotated[float, within("", 0, 0.49)] = 0.3
+    thermal_expansion: Annotated[float, within("", 0, 1e-4)] = 1.2e-5  # Per degree Celsius.
+    yield_strength: Strength | None = None
+    tensile_strength: Strength | None = None
+    hardening: Literal["power", "bilinear", "perfect", "asme"] | None = None
+    curve: Curve | None = None
+
+    def replace(self, **changes: Any) -> "AnalyticMaterial":
+        """A validated copy with some values changed; a new grade or curve brings its strengths."""
+        given = {name: getattr(self, name) for name in self.model_fields_set}
+        return build(AnalyticMaterial, overlay_material(given, changes))
+
+    @classmethod
+    def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
+        return Material._prepare(values)
+
+    def _rules(self) -> Iterable[Rule]:
+        return (self._check_strengths,)
+
+    def _check_strengths(self) -> Problems:
+        low, high = self.yield_strength, self.tensile_strength
+        if low and high and high < low:
+            fault = f"{high:g} MPa is below the yield_strength of {low:g} MPa"
+            yield "tensile_strength", f"{fault}: check that the two are not swapped"
+
+
+class AnalyticDefect(Defect):
+    """The keys of `Defect`. Only the length and the greatest depth enter the formulas."""
+
+    length: _Extent | None = None
+    depth: Annotated[_Extent, BeforeValidator(_depth)] | None = None
+
+    def _rules(self) -> Iterable[Rule]:
+        return (self._check_keys,)
+
+
+def _factor(value: object) -> str | float:
+    if value == "fe":
+        cure = "run `elbowfem solve`, and give the factor that it implies as a number"
+        raise ValueError(f'"fe" is not supported in this release: {cure}')
+    if isinstance(value, str) and value in FACTORS:
+        return value
+    try:
+        number = convert(value, "")
+    except ValueError:
+        hint = nearest(str(value), FACTORS)
+        raise ValueError(f"{value!r} is neither a number nor a formula; {hint}") from None
+    if not 1 <= number <= 100:
+        raise ValueError(
+            f"{number:g} is out of range: a defect raises the stress, so give 1 to 100"
+        )
+    return number
+
+
+class Analytic(Table):
+    """`factor` is how a defect raises the stress: a formula's name, or a number.
+
+    `norm` is the least safety factor that `monitor` accepts.
+    """
+
+    factor: Annotated[str | float, BeforeValidator(_factor)] = "modified_b31g"
+    norm: Annotated[float, within("", 1, 10)] = 1.2
+
+
+class Snip(Table):
+    """The coefficients of SNiP 2.05.06-85: load, service, material and purpose."""
+
+    n: _Coefficient = 1.1
+    m: _Coefficient = 0.9
+    k1: _Coefficient = 1.34
+    kn: _Coefficient = 1.1
+
+
+class Reliability(Table):
+    """Which stress meets which strength, and how grave a failure is."""
+
+    stress: Literal["hoop", "equivalent"] = "hoop"
+    strength: Literal["yield", "tensile"] = "yield"
+    severity: Literal["catastrophic", "critical", "non_critical", "negligible"] = "critical"
+    snip: Snip = Snip()
+
+    @classmethod
+    def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
+        hyphenated = values.get("severity") == "non-critical"
+        return values | {"severity": "non_critical"} if hyphenated else values
+
+
+class AnalyticCase(Table):
+    """The input of `assess`, `reliability`, `monitor`, `fatigue` and `crack`, table by table."""
+
+    unsupported: ClassVar[Mapping[str, str]] = {"sweep": Case.unsupported["sweep"]}
+
+    title: str = ""
+    pipe: AnalyticPipe = AnalyticPipe()
+    material: AnalyticMaterial = AnalyticMaterial()
+    defect: tuple[AnalyticDefect, ...] = ()
+    load: Load = Load()
+    scatter: Scatter = Scatter()
+    analytic: Analytic = Analytic()
+    reliability: Reliability = Reliability()
+    history: History = History()
+    fatigue: Fatigue | None = None
+    gauge: Gauge | None = None
+    crack: Crack | None = None
+
+    def need(self, *keys: str) -> tuple[Any, ...]:
+        """The values of keys such as "pipe.wall" or "crack"; `InputError` lists those missing."""
+        values, problems = [], []
+        for key in keys:
+            table, _, name = key.partition(".")
+            value = getattr(getattr(self, table), name, None) if name else getattr(self, table)
+            if value is None:
+                cure = f"add it under [{table}]" if name else f"add a [{table}] table"
+                grade = ', or give a grade such as "X42"' * name.endswith("_strength")
+                problems.append((key, f"is missing; {cure}{grade * (table == 'material')}"))
+            values.append(value)
+        if problems:
+            raise InputError(problems)
+        return tuple(values)
+
+    @property
+    def patches(self) -> tuple[tuple[float, float], ...]:
+        """The greatest depth and the length of each defect; `InputError` if one lacks them."""
+        sizes, problems = [], []
+        for key, defect in self._named_defects():
+            depth, length = defect.depth, defect.length
+            if defect.scan:
+                length, _, depth = defect.scan.sizes
+            for name, size in (("depth", depth), ("length", length)):
+                if size is None:
+                    problems.append((f"{key}.{name}", "is missing; give it in mm"))
+            sizes.append((depth or 0.0, length or 0.0))
+        if problems:
+            raise InputError(problems)
+        return tuple(sizes)
+
+    def _named_defects(self) -> Iterable[tuple[str, AnalyticDefect]]:
+        for number, defect in enumerate(self.defect, start=1):
+            yield f"defect[{number}]" if len(self.defect) > 1 else "defect", defect
+
+    @classmethod
+    def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
+        def keys(value: Any) -> Any:
+            """A `Case`'s own pipe, material and defects serve here too."""
+            if not isinstance(value, Table):
+                return value
+            return {name: getattr(value, name) for name in value.model_fields_set}
+
+        values = Case._prepare(values)
+        if isinstance(values.get("defect"), list):
+            values["defect"] = [keys(one) for one in values["defect"]]
+        return values | {key: keys(values[key]) for key in ("pipe", "material") if key in values}
+
+    def _rules(self) -> Iterable[Rule]:
+        return self._check_count, self._check_depths
+
+    def _check_count(self) -> Problems:
+        if len(self.defect) > MAX_DEFECTS:
+            yield "defect", f"{len(self.defect)} are past the limit of {MAX_DEFECTS}: use a listing"
+
+    def _check_depths(self) -> Problems:
+        wall = self.pipe.wall
+        for key, defect in self._named_defects():
+            depth = defect.scan.sizes[2] if defect.scan else defect.depth
+            if wall and depth and depth >= wall:
+                name = "scan" if defect.scan else "depth"
+                fault = f"{depth:g} mm goes through a wall of {wall:g} mm"
+                yield f"{key}.{name}", f"{fault}: check the units of both"

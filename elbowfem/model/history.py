@@ -1,0 +1,94 @@
+"""A log of pressure and temperature, and the table that says where to find it."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import BeforeValidator, Field, InstanceOf
+
+from elbowfem.arrays import Floats
+from elbowfem.errors import InputError
+from elbowfem.model.quantities import Pressure, convert
+from elbowfem.model.table import Problems, Rule, Table
+
+MAX_LOG_READINGS = 10_000_000
+PRESSURE_RANGE = (-0.11, 200.0)  # MPa, gauge: from a full vacuum.
+TEMPERATURE_RANGE = (-100.0, 250.0)  # Degrees Celsius.
+
+
+def _celsius(value: object) -> float:
+    """A temperature, and not a change of it: the zero of its scale counts."""
+    text = value.strip().lower() if isinstance(value, str) else ""
+    zero = 32 / 1.8 if text.endswith(("f", "fahrenheit")) else 0.0
+    zero = 273.15 if text.endswith(("k", "kelvin")) else zero
+    degrees = round(convert(value, "delta_degC") - zero, 8)
+    low, high = TEMPERATURE_RANGE
+    if not low <= degrees <= high:
+        raise ValueError(f"{degrees:g} °C is out of range: give {low:g} to {high:g} °C")
+    return degrees
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """Readings in order of time, each array (readings,). Shutdowns are among them.
+
+    `pressure` is in MPa, `temperature` in degrees Celsius, and `time` is datetime64.
+    """
+
+    pressure: Floats
+    temperature: Floats | None = None
+    time: NDArray[np.datetime64] | None = None
+    source: str = ""  # Where it came from and how it was read, for the report.
+    notes: tuple[str, ...] = ()  # Rows left out, and the like; each becomes a warning.
+
+
+class History(Table):
+    """Where the log is, and how to read it. In Python, `log` may stand in for `file`."""
+
+    file: str | None = None
+    sheet: str | None = None
+    date: str | None = None
+    pressure: str | None = None
+    temperature: str | None = None
+    pressure_unit: str | None = None
+    temperature_unit: str | None = None
+    date_order: Literal["dmy", "mdy"] | None = None
+    reference_temperature: Annotated[float, BeforeValidator(_celsius)] = 0.0
+    shutdown_pressure: Pressure = 0.0
+    log: InstanceOf[Log] | None = Field(default=None, exclude=True)
+
+    @property
+    def readings(self) -> Log:
+        """The log, for an analysis that cannot do without it."""
+        if self.log is None:
+            cure = "name the table of pressures, in a file that load_analytic_case reads"
+            raise InputError([("history.file", f"is missing; {cure}")])
+        return self.log
+
+    def _rules(self) -> Iterable[Rule]:
+        return (self._check_log,)
+
+    def _check_log(self) -> Problems:
+        log, key = self.log, "file" if self.file else "log"
+        if log is None:
+            return
+        count = len(log.pressure)
+        if not 1 <= count <= MAX_LOG_READINGS:
+            yield key, f"has {count:,} readings: give 1 to {MAX_LOG_READINGS:,}"
+        elif any(one is not None and len(one) != count for one in (log.temperature, log.time)):
+            yield key, "give a temperature and a time for each pressure, or for none"
+        elif log.time is not None and not (log.time[1:] >= log.time[:-1]).all():
+            yield key, "give the readings in order of time"
+        for name, values, (low, high), unit in (
+            ("pressure", log.pressure, PRESSURE_RANGE, "MPa"),
+            ("temperature", log.temperature, TEMPERATURE_RANGE, "°C"),
+        ):
+            if (
+                values is not None
+                and len(values)
+                and not low <= values.min() <= values.max() <= high
+            ):
+                fault = f"the {name} runs from {values.min():g} to {values.max():g} {unit}"
+                yield key, f"{fault}, past {low:g} to {high:g} {unit}: check its unit"

@@ -1,0 +1,76 @@
+"""What the straight-pipe analyses share: a case's defect factor and stress, and their caveats."""
+
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from elbowfem.analytic.wall_stress import defect_factor, equivalent_stress, hoop_stress
+from elbowfem.arrays import Floats
+from elbowfem.model.analytic_case import AnalyticCase
+
+DEEPEST_LOSS = 0.8  # Of the wall: the end of the factors' range.
+
+
+def case_factor(case: AnalyticCase, wall: ArrayLike | None = None) -> Floats:
+    """The largest of the defects' factors, at `wall` (by default the pipe's); 1 with no defect."""
+    variant = case.analytic.factor
+    if not isinstance(variant, str):
+        return np.full(np.shape(wall), variant)
+    factor = np.ones(np.shape(wall))
+    for depth, length in case.patches:
+        diameter, thickness = _sizes(case, wall)
+        factor = np.maximum(factor, defect_factor(diameter, thickness, depth, length, variant))
+    return factor
+
+
+def sound_stress(
+    case: AnalyticCase,
+    pressure: ArrayLike,
+    temperature_change: ArrayLike,
+    wall: ArrayLike | None = None,
+) -> Floats:
+    """The equivalent stress away from any defect, at `wall` (by default the pipe's)."""
+    steel = case.material
+    return equivalent_stress(
+        hoop_stress(pressure, *_sizes(case, wall)),
+        temperature_change,
+        steel.poisson_ratio,
+        steel.thermal_expansion * steel.youngs_modulus,
+    )
+
+
+def _sizes(case: AnalyticCase, wall: ArrayLike | None) -> tuple[ArrayLike, ArrayLike]:
+    if wall is None:
+        return case.need("pipe.outer_diameter", "pipe.wall")
+    return case.need("pipe.outer_diameter")[0], wall
+
+
+def caveats(case: AnalyticCase, random: Collection[str] = ()) -> list[str]:
+    """What the case holds that the formulas leave out. `random` names the scatter that is used."""
+    found = []
+    if case.pipe.bend_radius:
+        found.append(
+            "The pipe is a bend, and these are straight-pipe formulas. They understate the stress "
+            "on the intrados: check the bend with `elbowfem solve`."
+        )
+    for name in ("axial_force", "bending_moment"):
+        if getattr(case.load, name):
+            found.append(f"load.{name} is not used: the formulas have no term for it.")
+    for name, law in case.scatter:
+        if law and name not in random:
+            found.append(f"scatter.{name} is not used by this analysis.")
+    if not isinstance(case.analytic.factor, str):
+        return found
+    if len(case.defect) > 1:
+        found.append(
+            "Each defect is taken alone, and the worst governs. Defects that lie close together "
+            "are weaker than any one of them: give such a group as one defect."
+        )
+    deepest = max((depth for depth, _ in case.patches), default=0.0)
+    if case.pipe.wall and deepest > DEEPEST_LOSS * case.pipe.wall * (1 + 1e-12):
+        found.append(
+            f"A defect is {deepest / case.pipe.wall:.1%} of the wall deep, and the defect factor "
+            f"holds only to {DEEPEST_LOSS:.0%}."
+        )
+    return found + [note for one in case.defect if one.scan for note in one.scan.notes]
