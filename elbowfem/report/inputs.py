@@ -95,7 +95,7 @@ def _study(case: Case) -> Iterator[tuple[str, str]]:
 
 
 def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, str]]:
-    """The pipe and its defects, for a straight-pipe report; with `thermal`, the elastic constants."""
+    """The pipe and its defects, for a straight-pipe report. `thermal` adds the elasticity."""
     pipe, steel, factor = case.pipe, case.material, case.analytic.factor
     sizes = {"Outer diameter": pipe.outer_diameter, "Wall": pipe.wall}
     rows = [(name, f"{size:g} mm") for name, size in sizes.items() if size]

@@ -15,9 +15,9 @@ DEEPEST_LOSS = 0.8  # Of the wall: the end of the factors' range.
 def case_factor(case: AnalyticCase, wall: ArrayLike | None = None) -> Floats:
     """The largest of the defects' factors, at `wall` (by default the pipe's); 1 with no defect."""
     variant = case.analytic.factor
+    factor = np.ones(np.asarray(wall).shape)
     if not isinstance(variant, str):
-        return np.full(np.shape(wall), variant)
-    factor = np.ones(np.shape(wall))
+        return np.asarray(factor * variant)
     for depth, length in case.patches:
         diameter, thickness = _sizes(case, wall)
         factor = np.maximum(factor, defect_factor(diameter, thickness, depth, length, variant))
