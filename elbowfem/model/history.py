@@ -54,7 +54,8 @@ class History(Table):
     temperature: str | None = None
     pressure_unit: str | None = None
     temperature_unit: str | None = None
-    date_order: Literal["dmy", "mdy"] | None = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Literal[".", ","] | None = None
     reference_temperature: Annotated[float, BeforeValidator(_celsius)] = 0.0
     shutdown_pressure: Pressure = 0.0
     log: InstanceOf[Log] | None = Field(default=None, exclude=True)

@@ -14,7 +14,7 @@ _Length = Annotated[float, within("mm", 0, 1000)]
 _Stress = Annotated[float, within("MPa", 0, 5000)]
 _MOMENTS = ("mean", "sd", "cov", "min", "max")
 _SHAPE = ("skewness", "excess_kurtosis")
-_MEASURED = ("file", "column", "sheet", "unit", "method", "resolution", "values")
+_MEASURED = ("file", "column", "sheet", "decimal", "unit", "method", "resolution", "values")
 
 
 class Law(Table):
@@ -39,6 +39,7 @@ class Law(Table):
     file: str | None = None
     column: str | None = None
     sheet: str | None = None
+    decimal: Literal[".", ","] | None = None
     unit: str | None = None
     method: Literal["parzen", "series", "best"] | None = None
     resolution: float | None = None
