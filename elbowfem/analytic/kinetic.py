@@ -54,7 +54,8 @@ def added_damage(
     start = curve.initial_damage + before
     rate, odds = _rate(curve, stress), start / (1 - start)
     with np.errstate(all="ignore"):
-        used = np.expm1(cycles / cycle_scale(curve, stress)) * np.expm1(rate * odds)
+        folds = np.asarray(cycles, float) / cycle_scale(curve, stress)
+        used = np.expm1(folds) * np.expm1(rate * odds)
         more = -np.log1p(-used) / rate
         added = before + more / ((1 + odds) * (1 + odds + more))
     return np.where(used < 1, added, 1 - curve.initial_damage)
@@ -168,6 +169,6 @@ def _stress_of_scale(curve: KineticCurve, scale: ArrayLike) -> Floats:
 
 
 def _weighted(stresses: Floats, weights: Floats, weighting: str) -> Block:
-    weights = weights * {"time": 1.0, "stress": stresses}[weighting]
+    weights = {"time": weights, "stress": weights * stresses}[weighting]
     with np.errstate(invalid="ignore"):
         return Block(stresses, weights / weights.sum())

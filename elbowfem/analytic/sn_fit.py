@@ -60,7 +60,7 @@ def fit_curve(tests: SnTests, curve: KineticCurve) -> SnFit:
     residuals = offsets(log_slope) - mean
 
     information = _information(_gradient(fitted, stress), residuals / deviation, runout)
-    covariance = np.linalg.inv(information)
+    covariance = np.linalg.inv(information).astype(float)
     # A complete sample of n has a variance of 1/(2n) here; run-outs count for less than one each.
     count = min(1 / (2 * covariance[2, 2]), float(np.sum(~runout)))
     if count < 3:

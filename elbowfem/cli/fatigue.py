@@ -1,0 +1,20 @@
+"""The `fatigue` command."""
+
+from elbowfem.cli.options import CaseFile, Json, NoReport, Out, results_folder
+
+
+def fatigue(
+    case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
+) -> None:
+    """Find the fatigue life, from a damage gauge or from a log alone.
+
+    Example: elbowfem fatigue studies/fatigue_gauge.toml
+    """
+    from elbowfem.cli.terminal import blaming, deliver
+    from elbowfem.io.case_file import load_for
+    from elbowfem.report.fatigue_summary import fatigue_summary
+    from elbowfem.studies import fatigue as analysis
+
+    with blaming(case):
+        result = analysis.fatigue(load_for(case, ("history", "fatigue", "gauge")))
+    deliver(result, fatigue_summary, results_folder(out, case, "fatigue"), as_json, no_report)

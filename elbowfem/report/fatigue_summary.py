@@ -1,0 +1,99 @@
+"""The short answer of a fatigue analysis, from its JSON."""
+
+from elbowfem.report.page import Part, Table, number
+from elbowfem.report.summaries import Json
+
+_STATUS = {
+    "ok": "",
+    "exhausted": "life exhausted",
+    "no_measurable_damage": "no measurable damage: no life estimate",
+    "outside_calibration": "outside the calibration: no life estimate",
+}
+
+
+def fatigue_summary(result: Json) -> list[Part]:
+    parts: list[Part] = []
+    if result["curve"]:
+        parts += _kinetic(result)
+    if result["readings"]:
+        parts.append(_readings(result))
+    if result["miner"]:
+        parts += _miner(result["miner"], result["factor"])
+    return parts
+
+
+def survival_text(curve: Json) -> str:
+    confidence = curve["confidence"]
+    stated = f", {100 * confidence:g} % confidence" if confidence else ""
+    return f"{100 * curve['survival']:g} % survival{stated}"
+
+
+def _kinetic(result: Json) -> list[Part]:
+    curve, stress = result["curve"], result["equivalent_stress"]
+    parts: list[Part] = []
+    if curve["levels"]:
+        parts.append(
+            f"Fitted to {curve['specimens']} tests, {curve['runouts']} of them run-outs: slope "
+            f"{curve['slope']:.5g} MPa, resistance {curve['resistance']:.5g}, scatter of ln N "
+            f"{curve['scatter']:.3g}. The bound is {curve['bound']}."
+        )
+    if stress is not None:
+        defect = (
+            f" with the defect (factor {result['factor']:.4f}), and "
+            f"{result['intact_equivalent_stress']:.1f} MPa intact"
+        )
+        parts.append(f"Equivalent stress {stress:.1f} MPa{defect * (result['factor'] != 1)}.")
+        life = f"Life at that stress: median {result['median_cycles']:.6g} equivalent cycles"
+        if result["gamma_cycles"] is not None:
+            life += f", and {result['gamma_cycles']:.6g} at {survival_text(curve)}"
+        parts.append(life + ".")
+    elif curve["levels"]:
+        headers = ("Stress amplitude\nMPa", "Median", survival_text(curve))
+        keys = ("stress", "median_cycles", "gamma_cycles")
+        rows = [[number(level[key]) for key in keys] for level in curve["levels"]]
+        parts.append(Table("Cycles to failure", headers, rows))
+    return parts
+
+
+def _readings(result: Json) -> Table:
+    lives = {"residual_life": "Residual life\nyears"}
+    if result["factor"] != 1:
+        lives = {"intact_residual_life": "Intact\nyears", "residual_life": "With the defect\nyears"}
+    headers = ["Shift\nmm", "Damage", "Equivalent\ncycles", *lives.values(), "Note"]
+    rows = [
+        [
+            f"{one['shift']:g}",
+            number(one["damage"]),
+            number(one["equivalent_cycles"], ".5g"),
+            *(number(one[key]) for key in lives),
+            _STATUS[one["status"]],
+        ]
+        for one in result["readings"]
+    ]
+    if not any(row[-1] for row in rows):
+        headers, rows = headers[:-1], [row[:-1] for row in rows]
+    return Table(f"Residual life by the gauge, at {survival_text(result['curve'])}", headers, rows)
+
+
+def _miner(miner: Json, factor: float) -> list[Part]:
+    rows = [
+        ("Governing stress", miner["stress"]),
+        ("Counted cycles", f"{miner['cycles']:,.1f}"),
+        ("Largest range, MPa", number(miner["largest_range"])),
+        ("Length of the log, years", number(miner["log_years"])),
+        ("Miner's sum over the log", number(miner["damage"])),
+        ("Life from new, years", number(miner["life"])),
+    ]
+    if factor != 1:
+        rows.append(("The same without the defect", number(miner["intact_life"])))
+    if miner["years_in_service"] is not None:
+        after = f"Residual life after {miner['years_in_service']:g} years"
+        rows.append((after, number(miner["residual_life"])))
+    table = Table(
+        "Rainflow cycles and Miner's sum, on your S-N curve", ("Figure", "Value"), rows, 1
+    )
+    notes = {
+        "exhausted": ["By Miner's sum the life is exhausted."],
+        "no_damage": ["No counted cycle does damage on this curve, so there is no life estimate."],
+    }
+    return [table, *notes.get(miner["status"], ())]
