@@ -31,7 +31,12 @@ if TYPE_CHECKING:
     from elbowfem.report.html import write_report
     from elbowfem.solvers.solution import Solution
     from elbowfem.solvers.static import solve
+    from elbowfem.studies.crack import crack
+    from elbowfem.studies.density import density
+    from elbowfem.studies.fatigue import fatigue
+    from elbowfem.studies.monitor import monitor
     from elbowfem.studies.monte_carlo import Study, run_study
+    from elbowfem.studies.reliability import reliability
 
 __version__ = VERSION
 
@@ -45,7 +50,12 @@ _HOMES = {
     "report.html": "write_report",
     "solvers.solution": "Solution",
     "solvers.static": "solve",
+    "studies.crack": "crack",
+    "studies.density": "density",
+    "studies.fatigue": "fatigue",
+    "studies.monitor": "monitor",
     "studies.monte_carlo": "Study run_study",
+    "studies.reliability": "reliability",
 }
 
 __all__ = [
@@ -67,8 +77,13 @@ __all__ = [
     "Solution",
     "SolverError",
     "Study",
+    "crack",
+    "density",
+    "fatigue",
     "load_analytic_case",
     "load_case",
+    "monitor",
+    "reliability",
     "run_study",
     "save",
     "solve",

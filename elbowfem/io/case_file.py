@@ -30,6 +30,8 @@ _ONLY_ELEMENTS = ("mesh", "growth", "monte_carlo")
 _FILE_READERS = {
     "scatter": "readings_file.load_scatter",
     "history": "log_file.load_history",
+    "fatigue": "fatigue_tables.load_tests",
+    "gauge": "fatigue_tables.load_calibration",
 }
 
 
@@ -121,6 +123,12 @@ def read_document(path: Path, children: tuple[Path, ...] = ()) -> Document:
     old = document.values.get("material")
     if isinstance(old, dict) and isinstance(values.get("material"), dict):
         document.values["material"] = overlay_material(old, values["material"])
+    old, new = document.values.get("scatter"), values.get("scatter")
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name, law in new.items():
+            # A new law or file starts afresh: the old one's limits or unit are not its own.
+            if isinstance(law, dict) and law.keys() & {"distribution", "file", "values"}:
+                old.pop(name, None)
     _merge(document.values, values, "", path, document.origins)
     return document
 

@@ -98,7 +98,8 @@ def read_log(path: Path, history: History) -> Log:
         f"{role} from {one.header!r} in {layout.units[role]}"
         for role, one in layout.numbers.items()
     ]
-    taken += [f"dates from {one.header!r}" for one in (layout.date, layout.clock) if one]
+    timed = {"date": layout.date, "time": layout.clock}
+    taken += [f"{role} from {one.header!r}" for role, one in timed.items() if one]
     source = f"{path.name}: {len(order):,} readings; {', '.join(taken)}"
     logging.getLogger(__name__).info(source)
     return Log(
@@ -158,7 +159,7 @@ def _read_whole(
     table: Table, layout: _Layout, history: History
 ) -> tuple[Ints, dict[str, Floats], Times | None]:
     values = {
-        role: replace(column, header=column.name).read(_UNITS[role], default=layout.units[role])[0]
+        role: replace(column, header=role).read(_UNITS[role], default=layout.units[role])[0]
         for role, column in layout.numbers.items()
     }
     time = None
@@ -188,7 +189,7 @@ def _read_long(
             raise InputError([("", message)], top.path)
         numbers.append(np.array(rows))
         for role, column in layout.numbers.items():
-            block = replace(column, rows=rows, cells=list(cells[places[role]]))
+            block = replace(column, header=role, rows=rows, cells=list(cells[places[role]]))
             parts[role].append(
                 long_log.block_numbers(block, mark, layout.units[role], _UNITS[role])
             )

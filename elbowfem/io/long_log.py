@@ -2,6 +2,7 @@
 
 import codecs
 import csv
+import logging
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -23,6 +24,7 @@ from elbowfem.io.tables import Table
 from elbowfem.io.workbook import is_workbook
 
 LONG_BYTES = 2**20
+_TEXT_LOG = logging.getLogger("elbowfem.io.text")  # It tells of the encoding.
 _TOP_LINES = 2000
 _BLOCK_ROWS = 20_000
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?\n)+", re.ASCII)
@@ -51,6 +53,12 @@ def read_top(path: Path, read: Callable[[Path], Table]) -> Table:
     """The table that `read` makes of the file's first lines."""
     with TemporaryDirectory() as folder, _open(path) as file:
         top = Path(folder) / path.name
+
+        def renamed(record: logging.LogRecord) -> bool:
+            record.msg = str(record.msg).replace(str(top), str(path))
+            return True
+
+        _TEXT_LOG.addFilter(renamed)
         try:
             top.write_text("".join(islice(file, _TOP_LINES)), file.encoding, file.errors)
             return replace(read(top), path=path)
@@ -58,6 +66,8 @@ def read_top(path: Path, read: Callable[[Path], Table]) -> Table:
             raise InputError(error.problems, path) from None
         except UnicodeError:
             raise InputError([("", "is not a text file: save it as UTF-8 text")], path) from None
+        finally:
+            _TEXT_LOG.removeFilter(renamed)
 
 
 def blocks(top: Table) -> Iterator[tuple[list[int], list[tuple[str, ...]]]]:
@@ -94,14 +104,17 @@ def _evened(
 
 
 def block_numbers(block: Column, mark: str, own: str, unit: str) -> Floats:
-    """As `Column.read`, at NumPy's speed where every cell is a plain number with that mark."""
+    """As `Column.read`, at NumPy's speed where every cell is a plain number with that mark.
+
+    `own` is the unit of the cells, and the block's header holds none.
+    """
     text, scale = "\n".join(block.cells), conversion(own, unit)
     if scale and not re.search(rf"[^-+\deE\n{mark}]", text):
         try:
             return np.array(text.replace(",", ".").split("\n"), float) * scale[0] + scale[1]
         except ValueError:
             pass
-    plain = replace(block, header=block.name, cells=list(map(str.strip, block.cells)))
+    plain = replace(block, cells=list(map(str.strip, block.cells)))
     return plain.read(unit, default=own)[0]
 
 

@@ -1,6 +1,7 @@
 """The case, said back as it was understood."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from elbowfem.model import Case, Defect, Load
 from elbowfem.model.analytic_case import AnalyticCase
@@ -110,3 +111,13 @@ def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, 
         name = f"Defect {number}" if len(case.defect) > 1 else "Defect"
         rows.append((name, f"{length:g} mm long, {depth:g} mm deep"))
     return [*rows, ("Defect factor", f"by the formula {factor}" if case.defect else "1: no defect")]
+
+
+def random_rows(inputs: dict[str, Any]) -> list[tuple[str, str]]:
+    """The `inputs` of a result's JSON: each quantity's law, and the moments that it comes to."""
+    rows = []
+    for name, one in inputs.items():
+        moments = f". As used: mean {one['mean']:.5g}, sd {one['sd']:.4g}" * bool(one["sd"])
+        label = "Wall, as used" if name == "wall" else name.replace("_", " ").capitalize()
+        rows.append((label, one["description"] + moments))
+    return rows

@@ -12,12 +12,13 @@ import numpy as np
 from scipy.optimize.elementwise import find_root
 
 from elbowfem.arrays import Floats
-from elbowfem.stats.distribution import Distribution
+from elbowfem.stats.distribution import Constant, Distribution
 
 Load = Callable[..., Floats]
 
 # No error is claimed below these: the tables of a large sample, and round-off at a law's limits.
 RELATIVE_FLOOR, ABSOLUTE_FLOOR = 1e-6, 1e-15
+SMALLEST = 10 * ABSOLUTE_FLOOR  # Below this, a probability is lost in its own error.
 _WANTED = 1e-5
 _MOST_HALVINGS = 8
 _MOST_POINTS = 1_500_000
@@ -74,6 +75,27 @@ def interference(
             break
     probability = min(results[-1], 1.0)
     return Chance(probability, max(change, RELATIVE_FLOOR * probability, ABSOLUTE_FLOOR))
+
+
+def exceedance(
+    load: Load, inputs: Sequence[Distribution], levels: Floats, breaks: Sequence[Sequence[float]]
+) -> Floats:
+    """P(load(*inputs) >= level) at each level, by one coarse rule: good enough for a picture."""
+
+    def margin(*values: Floats) -> Floats:
+        return 1 - 2 * (values[-1] / (load(*values[:-1]) + values[-1]))
+
+    levels = np.maximum(levels, 1e-300)
+    exact = _weightiest(margin, [*inputs, Constant(np.median(levels))])
+    rules = [law.rule(1, breaks[i]) for i, law in enumerate(inputs) if i != exact]
+    grids = np.meshgrid(*(nodes for nodes, _ in rules), levels, indexing="ij")
+    shares = _failing_share(
+        lambda x, *rest: margin(*rest[:exact], x, *rest[exact:]),
+        inputs[exact],
+        [grid.ravel() for grid in grids],
+    )
+    weights = reduce(np.multiply.outer, [one for _, one in rules]).ravel()
+    return (weights @ shares.reshape(len(weights), len(levels))).clip(0, 1)
 
 
 def _weightiest(margin: Load, laws: Sequence[Distribution]) -> int:

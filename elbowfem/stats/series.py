@@ -131,7 +131,7 @@ def padded_bounds(sample: Floats, step: float = 0.0) -> tuple[float, float]:
 def fit_series(
     sample: ArrayLike, step: float = 0.0, bounds: tuple[float, float] | None = None
 ) -> CosineSeries:
-    """Ties break the criterion, so readings are spread over their `step`, the same way each time."""
+    """Ties break the criterion, so readings are spread over their `step`, always alike."""
     ordered = np.sort(np.asarray(sample, float))
     low, high = bounds or padded_bounds(ordered, step)
     spread = ordered + step * np.random.default_rng(0).uniform(-0.5, 0.5, len(ordered))

@@ -1,0 +1,92 @@
+"""The commands that work from measurements: `density`, `reliability` and `monitor`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import elbowfem
+from elbowfem.cli.options import CaseFile, Json, NoReport, Out, results_folder
+
+
+def density(
+    table: Annotated[
+        Path, Argument(metavar="TABLE", help="A CSV, TSV or Excel file.", show_default=False)
+    ],
+    column: Annotated[
+        str | None, Option(help="Its header or number.", show_default="the only one of numbers")
+    ] = None,
+    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None,
+    decimal: Annotated[str | None, Option(help='"." or ",", where 1,050 could be either.')] = None,
+    method: Annotated[str, Option(help="parzen, series or best.")] = "parzen",
+    resolution: Annotated[
+        float | None, Option(help="The step to which readings are rounded.", show_default="found")
+    ] = None,
+    quantile: Annotated[
+        list[float] | None, Option(help="One more quantile, such as 0.001. May be repeated.")
+    ] = None,
+    samples: Annotated[int | None, Option(help="Draw this many values into samples.csv.")] = None,
+    seed: Annotated[int, Option(help="Of those draws.")] = 1,
+    out: Out = None,
+    as_json: Annotated[
+        bool, Option("--json", help="Print one JSON document, in the column's own unit.")
+    ] = False,
+    no_report: NoReport = False,
+) -> None:
+    """Fit a density to a column of measurements, and give its quantiles.
+
+    Example: elbowfem density studies/synthetic_wall.csv
+    """
+    from dataclasses import replace
+
+    from elbowfem.cli.terminal import blaming, deliver
+    from elbowfem.io.readings_file import read_readings
+    from elbowfem.report.statistics_summaries import density_summary
+
+    with blaming(table):
+        found = read_readings(table, column, sheet, decimal)
+        result = elbowfem.density(
+            found.values, method=method, resolution=resolution, quantiles=quantile or ()
+        )
+        result = replace(
+            result,
+            name=found.name,
+            unit=found.unit,
+            source=found.source,
+            warnings=(*found.notes, *result.warnings),
+            draws=None if samples is None else result.sample(samples, seed),
+        )
+    deliver(result, density_summary, results_folder(out, table, "density"), as_json, no_report)
+
+
+def reliability(
+    case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
+) -> None:
+    """Find a straight pipe's probability of failure, and its risk level.
+
+    Example: elbowfem reliability studies/reliability_measured.toml
+    """
+    from elbowfem.cli.terminal import blaming, deliver
+    from elbowfem.io.case_file import load_for
+    from elbowfem.report.statistics_summaries import reliability_summary
+
+    with blaming(case):
+        result = elbowfem.reliability(load_for(case, ("scatter",)))
+    folder = results_folder(out, case, "reliability")
+    deliver(result, reliability_summary, folder, as_json, no_report)
+
+
+def monitor(
+    case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
+) -> None:
+    """Follow the safety factor month by month, from a daily log.
+
+    Example: elbowfem monitor studies/monitor.toml
+    """
+    from elbowfem.cli.terminal import blaming, deliver
+    from elbowfem.io.case_file import load_for
+    from elbowfem.report.statistics_summaries import monitor_summary
+
+    with blaming(case):
+        result = elbowfem.monitor(load_for(case, ("scatter", "history")))
+    deliver(result, monitor_summary, results_folder(out, case, "monitor"), as_json, no_report)
