@@ -91,6 +91,13 @@ def test_bad_input_names_the_file_and_the_key(tmp_path, changes, message):
     assert done.status == 2 and "case.toml" in done.err and message in done.err
 
 
+def test_one_file_serves_both_commands(tmp_path):
+    example = (ROOT / "studies" / "fatigue_tests.toml").as_posix()
+    result = answer(tmp_path, {"[crack]": f"extends = '{example}'\n[crack]"})
+    assert result["cycles"] == approx(901052, rel=1e-5)
+    assert "The log is not used" in result["warnings"][0]
+
+
 def test_a_log_gives_years():
     result = from_log([0, 8, 6, 8, 0])  # One cycle of 276 MPa and one of 69, in half a year.
     cycles = paris_life(2, 20, ((276**3 + 69**3) / 2) ** (1 / 3), 2e-13, 3)

@@ -125,7 +125,7 @@ def test_the_needed_accuracy_just_meets_the_wanted_error():
 
 
 def test_the_shortest_life_may_lie_inside_the_exponents_range():
-    model = replace(PLAIN, intensity_unit=820)
+    model = replace(PLAIN, intensity_unit=750)
     lives = [crack_life(replace(model, exponent=one)) for one in np.linspace(1.5, 4.5, 601)]
     assert 0 < np.argmin(lives) < 600
     assert crack_error.extreme_lives(model, {"exponent": 0.5}) == approx((min(lives), max(lives)))

@@ -53,6 +53,7 @@ def test_the_papers_table(tmp_path):
         for key in ("intact_residual_life", "residual_life")
     )
     assert intact == approx([123.832, 25.061, 12.69, 8.589, 6.56, 5.365], rel=0.005)
+    # Our cone misses the printed cycles by 0.08 %, which grows as the 11 years are taken off.
     assert defect == approx([101.508, 19.0900, 8.76765, 5.34521, 3.65255, 2.65580], rel=0.01)
     assert result["equivalent_stress"] == approx(270.3 * 1.03492, rel=1e-5)
     assert not result["warnings"]
@@ -121,7 +122,7 @@ def test_a_steady_log_is_one_step():
 
 def test_the_block_keeps_the_equivalent_stress_of_the_readings():
     smooth = np.random.default_rng(1).normal(8, 0.3, 365)
-    for pressure, counted in (smooth, False), (np.repeat([3.0, 9.0], [300, 65]), True):
+    for pressure, counted in (smooth, False), (np.repeat([3.0, 9.0], [360, 5]), True):
         stresses = 34.5 * pressure * np.sqrt(0.79)
         exact = kinetic.equivalent_stress(HS80, kinetic.Block(stresses, np.full(365, 1 / 365)))
         result = from_log(pressure, curve="HS-80")
@@ -154,6 +155,8 @@ def test_a_log_that_cannot_give_years_says_why():
     assert undated.miner.life is None and said(undated, "fatigue.log_years")
     assert from_log([0, 4, 0], sn_curve=CUBIC, log_years=2).miner.life == approx(2e4 / 1.38**3)
     assert from_log([4, 4, 4], days=range(3), sn_curve=CUBIC).miner.status == "no_damage"
+    assert said(from_log([0, 2, 4], sn_curve=CUBIC), "divide the life by 2.00")
+    assert not said(undated, "do not close")
     broken = from_log([0, 4, 0, 4, 0], days=[0, 1, 2, 3, 100], sn_curve=CUBIC)
     assert said(broken, "Gaps make up 96%") and said(broken, "only 100 days")
 

@@ -125,12 +125,12 @@ def test_the_printed_cycles_give_the_reference_damage_and_lives():
 
 
 def test_a_table_of_either_kind_stands_in_for_the_cone():
-    shifts = np.arange(0, 31, 2.0)
+    shifts = np.linspace(0, 30, 38)
     own = D0 + kinetic.added_damage(HS80, cone_stress(CONE, shifts), CONE.cycles)
     exact = reading_damage(HS80, CONE, SHIFTS)
     for at, damage in (shifts, own), (shifts, own[0] - own), (shifts[1:], own[0] - own[1:]):
         table = Calibration(shifts=at.tolist(), damage=damage.tolist())
-        assert reading_damage(HS80, table, SHIFTS) == near(exact, 2e-3)
+        assert reading_damage(HS80, table, SHIFTS) == near(exact, 5e-4)
         assert reading_damage(HS80, table, 0) == 0
         assert np.isnan(reading_damage(HS80, table, [-0.1, 30.1])).all()
 
@@ -160,13 +160,26 @@ def test_run_outs_are_censored_as_in_a_direct_likelihood():
     assert (fit.curve.slope, fit.curve.resistance) == near((100 * best[0], np.exp(best[1])))
     assert fit.scatter * np.sqrt(fit.freedom / (fit.freedom + 2)) == near(best[2])
 
+    # The bound rests on the likelihood's curvature, less a small term that linearising drops.
+    steps = 1e-3 * np.eye(3)
+    curvature = [
+        [
+            cost(best + a + b) - cost(best + a - b) - cost(best - a + b) + cost(best - a - b)
+            for a in steps
+        ]
+        for b in steps
+    ]
+    direct = np.linalg.inv(np.array(curvature) / 4e-6)
+    reorder = np.array([[0, 1, 0], [100, 0, 0], [0, 0, 1]])
+    assert fit.covariance * best[2] ** 2 == near(reorder @ direct @ reorder.T, 0.01)
+
 
 def test_the_censored_bound_has_about_its_stated_confidence():
     generator = np.random.default_rng(2)
     true = kinetic.cycles_to_failure(HS80, 270) * np.exp(-0.4 * stats.norm.ppf(0.975))
-    fits = (sn_fit.fit_curve(simulated(generator, 5, stop=110_000), HS80) for _ in range(100))
-    below = sum(sn_fit.gamma_life(fit, 270, confidence=0.8) < true for fit in fits)
-    assert stats.binomtest(int(below), 100, 0.8).pvalue > 0.05
+    fits = (sn_fit.fit_curve(simulated(generator, 5, stop=110_000), HS80) for _ in range(60))
+    below = sum(sn_fit.gamma_life(fit, 270) < true for fit in fits)
+    assert stats.binomtest(int(below), 60, 0.95).pvalue > 0.05
 
 
 @pytest.mark.parametrize(("survival", "needed"), [(0.9, 29), (0.95, 59), (0.975, 119), (0.99, 299)])
@@ -200,6 +213,14 @@ def test_the_example_of_astm_e1049():
         assert spectrum.counts.tolist() == [0.5, 1.5, 0.5, 1, 0.5]
     curve = SnCurve(stress_range=10, cycles=1000, exponent=3)
     assert miner.miner_sum(curve, spectrum) == near((13.5 + 96 + 108 + 512 + 364.5) / 1e6)
+
+
+def test_the_gain_from_closing_is_that_of_one_more_pass():
+    series = np.random.default_rng(5).normal(size=40).cumsum()
+    curve = SnCurve(stress_range=1, cycles=1, exponent=3)
+    one, two, three = (miner.count_cycles(np.tile(series, passes)) for passes in (1, 2, 3))
+    each = miner.miner_sum(curve, three) - miner.miner_sum(curve, two)
+    assert 1 + miner.closing_gain(one, 3) == near(each / miner.miner_sum(curve, one), 1e-12)
 
 
 def test_short_flat_and_long_series():

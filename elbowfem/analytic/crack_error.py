@@ -81,4 +81,5 @@ def _slope(model: CrackModel, name: str) -> float:
     lives = [(by, crack_life(changed(model, {name: by}))) for by in (-_STEP, 0.0, _STEP)]
     points = [(math.log1p(by), math.log(life)) for by, life in lives if 0 < life < math.inf]
     (x0, y0), (x1, y1) = points[0], points[-1]
-    return (y1 - y0) / (x1 - x0) if x1 > x0 else 0.0
+    # Past seven decimals there is only round-off, which must not pass for an influence.
+    return round((y1 - y0) / (x1 - x0), 7) + 0.0 if x1 > x0 else 0.0

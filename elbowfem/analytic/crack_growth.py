@@ -72,7 +72,7 @@ class Growth:
 
 
 def constant_range(stress_range: float) -> Spectrum:
-    return Spectrum(np.array([stress_range]), np.ones(1))
+    return Spectrum(np.array([stress_range], float), np.ones(1))
 
 
 def equivalent_range(spectrum: Spectrum, exponent: float) -> float:
@@ -160,7 +160,7 @@ def _crossings(model: CrackModel, depths: Floats, levels: Floats) -> Floats:
 @lru_cache(maxsize=1)  # The error analysis asks about a hundred times, of millions of ranges.
 def _moments(spectrum: Spectrum, exponent: float) -> tuple[Floats, Floats]:
     """Mean range^exponent with the ranges below each one idle, and the ranges that add most."""
-    terms = spectrum.counts * spectrum.ranges**exponent / spectrum.counts.sum()
+    terms = spectrum.counts * spectrum.ranges ** float(exponent) / spectrum.counts.sum()
     moments = np.cumsum(terms[::-1])[::-1]
     if len(terms) <= _MAX_JUMPS:
         return moments, spectrum.ranges

@@ -1,6 +1,6 @@
 """Rainflow counting (ASTM E1049) and Miner's sum. Everything here is a range, in MPa."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
@@ -16,13 +16,17 @@ SPECTRUM_BINS = 100
 
 @dataclass(frozen=True, eq=False)
 class Spectrum:
-    """Distinct stress ranges in rising order, and the cycles of each: (ranges,)."""
+    """Distinct stress ranges in rising order, and the cycles of each: (ranges,).
+
+    `residue` has the ranges that never closed, in order of time. They are among the others too.
+    """
 
     ranges: Floats
     counts: Floats
+    residue: Floats = field(default_factory=lambda: np.zeros(0))
 
     def scaled(self, factor: float) -> "Spectrum":
-        return Spectrum(self.ranges * factor, self.counts)
+        return Spectrum(self.ranges * factor, self.counts, self.residue * factor)
 
     @property
     def largest(self) -> float:
@@ -55,7 +59,20 @@ def count_cycles(stresses: ArrayLike) -> Spectrum:
         [("range", float), ("count", np.float32)],
     )
     ranges, place = np.unique(cycles["range"], return_inverse=True)
-    return Spectrum(ranges, np.bincount(place, cycles["count"]).astype(float))
+    counts = np.bincount(place, cycles["count"]).astype(float)
+    return Spectrum(ranges, counts, cycles["range"][cycles["count"] < 1])
+
+
+def closing_gain(spectrum: Spectrum, exponent: float) -> float:
+    """The share by which damage rises when the series repeats, and its half cycles close."""
+    residue = spectrum.residue
+    if not len(residue):
+        return 0.0
+    points = np.r_[0, np.cumsum(residue * (-1.0) ** np.arange(len(residue)))]
+    top = int(np.argmax(points))
+    closed = count_cycles(np.r_[points[top:], points[: top + 1]])
+    more = closed.counts @ closed.ranges**exponent - np.sum(residue**exponent) / 2
+    return float(more / (spectrum.counts @ spectrum.ranges**exponent))
 
 
 def cycle_damage(curve: SnCurve, stress_range: ArrayLike) -> Floats:

@@ -82,7 +82,10 @@ def read_calibration(path: Path, keys: Keys = _NO_KEYS) -> Calibration:
 
 def load_tests(document: Document) -> list[tuple[str, str]]:
     """Put the tests in the place of their file's name; returns the problems."""
-    return _load(document, _TESTS, read_tests, ("stress", "cycles", "runout"))
+    problems = _load(document, _TESTS, read_tests, ("stress", "cycles", "runout"))
+    if problems:  # Or else the constants that the tests would have given are asked for too.
+        del document.values["fatigue"]
+    return problems
 
 
 def load_calibration(document: Document) -> list[tuple[str, str]]:

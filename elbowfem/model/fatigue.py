@@ -36,10 +36,15 @@ class KineticCurve(Table):
         description="give the damage of the new steel, such as 6e-11"
     )
     slope: Annotated[float, within("MPa", -1e4, -1)] | None = None
-    resistance: Annotated[float, within("", 1e-200, 1e200)] | None = None
+    resistance: Annotated[float, within("", 1e-200, 1e50)] | None = None
 
     def _rules(self) -> Iterable[Rule]:
-        return (self._check_order,)
+        return self._check_order, self._check_slope
+
+    def _check_slope(self) -> Problems:
+        steepest = -0.005 * self.tensile_strength
+        if self.slope is not None and self.slope > steepest:
+            yield "slope", f"is the stress for a tenfold life: give {steepest:.3g} MPa or below"
 
     def _check_order(self) -> Problems:
         if not self.cyclic_yield < self.endurance_limit < self.tensile_strength:

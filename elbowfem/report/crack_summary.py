@@ -53,7 +53,7 @@ def _life(result: Json) -> str:
         )
         return f"The crack does not grow beyond {depth}: {why}."
     years = "" if result["years"] is None else f", or {result['years']:.4g} years"
-    end = ", where it reaches the toughness" * brittle
+    end = ", where it reaches the toughness," * brittle
     return f"The crack grows to {depth}{end} in {_cycles(result['cycles'])}{years}."
 
 

@@ -12,7 +12,7 @@ from elbowfem.report.page import Page, Section, Table
 from elbowfem.report.summaries import Json
 
 _BOUNDS = {
-    "life_ratio": "The gamma-percent life is a fixed share of the median, with no confidence.",
+    "life_ratio": "The gamma-percent life is a fixed share of the median. No confidence is stated.",
     "lognormal": "The gamma-percent life assumes lognormal scatter, the same at every stress. "
     "Run-outs are censored: they count as lives longer than their test.",
     "nonparametric": "The gamma-percent life comes from the ordered residuals of the tests. It "

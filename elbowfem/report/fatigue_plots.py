@@ -64,7 +64,7 @@ def life_picture(result: Json, sweep: list[Json]) -> Picture:
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.yaxis.set_major_formatter("{x:g}")
     axes.set(xlabel="Shift of the reaction boundary, mm", ylabel="Residual life, years")
-    axes.set(xlim=(0, None), ylim=(0, None))
+    axes.set(xlim=(0, None), ylim=(0, max(1, axes.get_ylim()[1])))
     legend(made, axes)
     caption = "Residual life against the reading. The scale is logarithmic above one year."
     return Picture("life", caption, made)

@@ -79,7 +79,7 @@ def _miner(miner: Json, factor: float) -> list[Part]:
     rows = [
         ("Governing stress", miner["stress"]),
         ("Counted cycles", f"{miner['cycles']:,.1f}"),
-        ("Largest range, MPa", number(miner["largest_range"])),
+        ("Largest local range, MPa", number(miner["largest_range"])),
         ("Length of the log, years", number(miner["log_years"])),
         ("Miner's sum over the log", number(miner["damage"])),
         ("Life from new, years", number(miner["life"])),
@@ -89,9 +89,7 @@ def _miner(miner: Json, factor: float) -> list[Part]:
     if miner["years_in_service"] is not None:
         after = f"Residual life after {miner['years_in_service']:g} years"
         rows.append((after, number(miner["residual_life"])))
-    table = Table(
-        "Rainflow cycles and Miner's sum, on your S-N curve", ("Figure", "Value"), rows, 1
-    )
+    table = Table("By rainflow and Miner's sum", ("Figure", "Value"), rows, 1)
     notes = {
         "exhausted": ["By Miner's sum the life is exhausted."],
         "no_damage": ["No counted cycle does damage on this curve, so there is no life estimate."],

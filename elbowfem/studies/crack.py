@@ -18,7 +18,7 @@ from elbowfem.analytic.paris import convert_coefficient, equal_error
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.crack import Crack, GeometryFactor, stress_intensity
-from elbowfem.studies.log_cycles import count_log, log_years, yield_warnings
+from elbowfem.studies.log_cycles import closing_warnings, count_log, log_years, yield_warnings
 from elbowfem.studies.straight import case_factor, caveats
 
 # The common law for steel in air, 6.9e-12 m a cycle x intensity^3, at 20 MPa sqrt(m).
@@ -155,6 +155,7 @@ def _model(
         warnings += [*caveats(case), *case.history.log.notes]
         counted, factor = count_log(case, given.opened_by), float(case_factor(case))
         spectrum, peak = counted.spectrum.scaled(factor), max(peak, counted.peak * factor)
+        warnings += closing_warnings(spectrum, given.exponent)
         years = log_years(case, given.log_years, "crack.log_years", warnings)
         per_year = float(spectrum.counts.sum()) / years if years else None
         if given.opened_by == "axial" and case.pipe.ends != "capped":

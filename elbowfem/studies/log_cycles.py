@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elbowfem.analytic.miner import Spectrum, count_cycles
+from elbowfem.analytic.miner import Spectrum, closing_gain, count_cycles
 from elbowfem.analytic.wall_stress import hoop_stress
 from elbowfem.model.analytic_case import AnalyticCase
 
@@ -67,6 +67,17 @@ def log_years(
             "the seasons and the rare shutdowns, which often do most of the damage."
         )
     return span / _YEAR
+
+
+def closing_warnings(spectrum: Spectrum, exponent: float) -> list[str]:
+    """Whether the half cycles of one pass understate the damage of a log that repeats."""
+    gain = closing_gain(spectrum, exponent)
+    if gain < 0.05:
+        return []
+    return [
+        "The log's largest swings do not close, and count as half cycles. Closed, as when the log "
+        f"repeats, they add {gain:.0%} to the damage: divide the life by {1 + gain:.2f}."
+    ]
 
 
 def yield_warnings(case: AnalyticCase, peak: float) -> list[str]:

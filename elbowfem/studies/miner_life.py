@@ -6,7 +6,7 @@ from typing import Literal
 from elbowfem.analytic.miner import cycle_damage, miner_sum
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue
-from elbowfem.studies.log_cycles import count_log, log_years, yield_warnings
+from elbowfem.studies.log_cycles import closing_warnings, count_log, log_years, yield_warnings
 
 
 @dataclass(frozen=True)
@@ -45,6 +45,7 @@ def miner_life(
     stress = max(damages, key=damages.__getitem__)
     damage, spectrum = damages[stress], counted[stress].spectrum.scaled(raised * factor)
     warnings += yield_warnings(case, factor * max(one.peak for one in counted.values()))
+    warnings += closing_warnings(spectrum, curve.exponent)
     if (strength := case.material.yield_strength) and spectrum.largest > 2 * strength:
         warnings.append(
             f"A range of {spectrum.largest:.4g} MPa is over twice the yield strength: the steel "
