@@ -5,7 +5,7 @@ consistent units will do, except for modified B31G's default flow stress, which 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from elbowfem.arrays import Flags, Floats
 
 FLOW_MARGIN = 68.95  # MPa: 10 ksi.
 _ROUND_OFF = 1e-12  # A depth of "80 %" is 0.8 of the wall, whatever the division gives.
+_HALVINGS = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +60,14 @@ def _b31g(patch: Patch) -> Floats:
     return 2 * stress * patch.wall / patch.diameter
 
 
+def bulging_factor(z: Floats) -> Floats:
+    """The Folias factor M of modified B31G, and of the effective area."""
+    short = np.minimum(z, 50)
+    return np.where(z <= 50, np.sqrt(1 + 0.6275 * short - 0.003375 * short**2), 0.032 * z + 3.3)
+
+
 def _modified_b31g(patch: Patch) -> Floats:
-    z = patch.slenderness
-    bulging = np.where(z <= 50, np.sqrt(1 + 0.6275 * z - 0.003375 * z**2), 0.032 * z + 3.3)
+    bulging = bulging_factor(patch.slenderness)
     stress = (patch.yield_strength + FLOW_MARGIN) * _remaining_strength(0.85 * patch.loss, bulging)
     return 2 * stress * patch.wall / patch.diameter
 
@@ -112,3 +118,42 @@ METHODS = {
     "pcorrc": Method("PCORRC", _pcorrc, 1.0, inclusive=False),
     "shell92": Method("Shell-92", _shell92, 0.85, inclusive=False),
 }
+
+FLOW_RULES: dict[str, Callable[[Floats, Floats], Floats]] = {
+    "smys+69": lambda low, high: low + FLOW_MARGIN,
+    "1.1smys": lambda low, high: 1.1 * low,
+    "mean": lambda low, high: (low + high) / 2,
+}
+
+
+def failure_pressures(patch: Patch, flow_stress: ArrayLike | None = None) -> dict[str, Floats]:
+    """By every method. `flow_stress` replaces modified B31G's default.
+
+    A strength may be NaN, for unknown: only the methods that use it then give none.
+    """
+    low, high = patch.yield_strength, patch.tensile_strength
+    by_yield, by_tensile = replace(patch, tensile_strength=low), replace(patch, yield_strength=high)
+    patches = dict.fromkeys(METHODS, by_tensile) | {"b31g": by_yield, "modified_b31g": by_yield}
+    if flow_stress is not None:
+        implied = np.asarray(flow_stress, float) - FLOW_MARGIN
+        patches["modified_b31g"] = replace(patch, yield_strength=implied, tensile_strength=implied)
+    return {name: method.failure_pressure(patches[name]) for name, method in METHODS.items()}
+
+
+def deepest_allowed(
+    patch: Patch, pressure: float, flow_stress: ArrayLike | None = None
+) -> dict[str, Floats]:
+    """By every method, the depth at which each length in `patch` fails at `pressure`.
+
+    It stops at the end of the method's range, and is NaN where even sound pipe fails.
+    """
+    depths = {}
+    for name in METHODS:
+        low, high = np.zeros_like(patch.wall), patch.wall
+        sound = failure_pressures(replace(patch, depth=low), flow_stress)[name] >= pressure
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            holds = failure_pressures(replace(patch, depth=middle), flow_stress)[name] >= pressure
+            low, high = np.where(holds, middle, low), np.where(holds, high, middle)
+        depths[name] = np.where(sound, low, np.nan)
+    return depths

@@ -17,6 +17,7 @@ from elbowfem.io import dates, numerals
 from elbowfem.io.headers import bracketed, conversion, known_unit, split_header
 
 Faults = dict[int, str]
+_NO_NUMBER = "is not a number: mend the cell, or remove the line"
 _log = logging.getLogger(__name__)
 
 
@@ -70,7 +71,7 @@ class Column:
     ) -> Floats:
         """As `read`, but a cell that is neither a number nor a gap is an error."""
         values, faults = self.read(unit, given=given, default=default, option=option)
-        self._refuse(faults, "is not a number: mend the cell, or remove the line")
+        self._refuse(faults, _NO_NUMBER)
         return values
 
     def read(
@@ -113,6 +114,17 @@ class Column:
                 if cell.lower() not in numerals.GAPS:
                     bad.add(cell)
         return np.array([known[cell] for cell in self.cells], float), self._faults(bad)
+
+    def bare_numbers(self) -> Floats:
+        """For a column with no gaps, no units in its cells, and no thousands separator."""
+        values = []
+        for row, cell in zip(self.rows, self.cells, strict=True):
+            figures, rest = self._parts[cell]
+            plain = not rest and numerals.PLAIN.fullmatch(figures)
+            if not plain or (number := numerals.value(figures, None)) is None:
+                raise self.error(row, _NO_NUMBER)
+            values.append(number)
+        return np.array(values, float)
 
     def _own_unit(
         self, unit: str | None, given: str | None, default: str | None, option: str

@@ -2,13 +2,14 @@
 
 import logging
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from elbowfem.arrays import Flags, Floats
 from elbowfem.errors import InputError
-from elbowfem.io.columns import Column, read_columns
+from elbowfem.io.tables import Column, read_table
 from elbowfem.model import Curve
 from elbowfem.model.material import DEFAULT_YOUNGS_MODULUS, MAX_CURVE_POINTS, MAX_STRENGTH_RATIO
 from elbowfem.model.quantities import convert, unit_factor
@@ -28,7 +29,7 @@ _log = logging.getLogger(__name__)
 
 def read_curve(path: Path, youngs_modulus: object = None) -> Curve:
     """The hardening curve in a file, as true stress against plastic strain."""
-    strains, stresses = read_columns(path, ("strain", "stress"), _HEADERS)
+    strains, stresses = _columns(path)
     (strain_words, strain), (stress_words, stress) = _values(strains, ""), _values(stresses, "MPa")
     words = strain_words | stress_words
     if words & _ENGINEERING and words & {"true", "plastic"}:
@@ -62,6 +63,29 @@ def read_curve(path: Path, youngs_modulus: object = None) -> Curve:
         raise InputError([(key, f"{message}. {cure}" if "[" in key else message)], path) from None
 
 
+def _columns(path: Path) -> tuple[Column, Column]:
+    """Those of strain and of stress."""
+    table = read_table(path, expect=("strain", "stress"), sheet_option="a file of that sheet alone")
+    strains, stresses = table.matching("strain"), table.matching("stress")
+    if not strains or not stresses or strains[0].header == stresses[0].header:
+        raise InputError([("", f"has no header with strain and stress: {_HEADERS}")], path)
+    if strains[1:] or stresses[1:]:
+        raise InputError([("", "keep one column each of strain and stress")], path)
+    if len(table.rows) < 2:
+        raise InputError([("", "needs at least two rows of numbers under its header")], path)
+    columns = strains[0], stresses[0]
+    if not any(re.search(r"\d", column.cells[0]) for column in columns):
+        raise columns[0].error(table.rows[0], "is not a unit or a number: remove the line")
+    # Where both marks occur, one of them groups thousands, and 1,050 could be read as 1.05.
+    if any("." in cell for column in columns for cell in column.cells):
+        for column in columns:
+            for row, cell in zip(column.rows, column.cells, strict=True):
+                if "," in cell:
+                    cure = "use one decimal mark throughout, and no thousands separator"
+                    raise column.error(row, f"has a comma, in a table that has points: {cure}")
+    return columns
+
+
 def _values(column: Column, unit: str) -> tuple[set[str], Floats]:
     """The words of `_WORDS` in the header, and the numbers in `unit`."""
     words = re.sub(r"(?i)[\s_,.:()\[\]-]+|strain|stress", " ", column.header).split()
@@ -73,12 +97,15 @@ def _values(column: Column, unit: str) -> tuple[set[str], Floats]:
         cure = 'write it like "stress (MPa)" or "strain (%)"'
         message = f"{given!r} is not a unit for this column: {cure}"
         raise InputError([(column.header, message)], column.path)
-    return {word.lower() for word in words} & _WORDS, column.numbers(factor, per_cent=not unit)
+    per_cent = [not unit and cell.endswith("%") for cell in column.cells]
+    bare = column if unit else replace(column, cells=[c.rstrip("% ") for c in column.cells])
+    values = bare.bare_numbers() * np.where(per_cent, 0.01, factor)
+    return {word.lower() for word in words} & _WORDS, values
 
 
 def _refuse_where(column: Column, bad_steps: Flags, message: str) -> None:
     if bad_steps.any():
-        raise column.error(list(column.cells)[bad_steps.argmax() + 1], message)
+        raise column.error(column.rows[bad_steps.argmax() + 1], message)
 
 
 def _up_to_necking(

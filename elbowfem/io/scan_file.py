@@ -11,7 +11,8 @@ from scipy.ndimage import binary_dilation
 
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
-from elbowfem.io.columns import Column, read_cells
+from elbowfem.io.cells import read_grid
+from elbowfem.io.column import Column
 from elbowfem.model import Scan
 from elbowfem.model.quantities import convert, unit_factor
 from elbowfem.model.scan import MAX_SCAN_LINES
@@ -31,7 +32,7 @@ _Cells = dict[int, list[str]]
 
 def read_scan(path: Path, keys: Mapping[str, Any], wall: float) -> Scan:
     """The scan that a defect's `keys` describe, on a pipe with this `wall`."""
-    rows = read_cells(path)
+    rows = read_grid(path)
     if keys.get("readings", "depth") not in ("depth", "wall"):
         raise InputError([("readings", 'use "depth" for metal lost, or "wall" for what remains')])
     listed = next(((line, found) for line, row in rows.items() if (found := _roles(row))), None)
@@ -70,10 +71,9 @@ def _factor(keys: Mapping[str, Any], key: str, wall: float, header: str = "") ->
 def _numbers(path: Path, rows: _Cells, at: int, factor: float) -> Floats:
     """One column, with NaN for its gaps."""
     cells = {line: row[at] for line, row in rows.items() if row[at].lower() not in _GAPS}
+    column = Column(path, f"column {at + 1}", list(cells), list(cells.values()))
     values = np.full(len(rows), np.nan)
-    values[[line in cells for line in rows]] = Column(path, f"column {at + 1}", cells).numbers(
-        factor
-    )
+    values[[line in cells for line in rows]] = column.bare_numbers() * factor
     return values
 
 

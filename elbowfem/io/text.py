@@ -2,6 +2,7 @@
 
 import codecs
 import logging
+import re
 from pathlib import Path
 
 from elbowfem.errors import InputError
@@ -12,7 +13,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ["cp1252", "cp1251", "cp866", "koi8_r", "utf_16_le", "utf_16_be"]
+_CYRILLIC = ("cp1251", "cp866", "koi8_r")
+_COMMON_LETTERS = "оеаинтсрвлм"  # Seven in ten of the letters in Russian text.
+_SAMPLE_BYTES = 2**20
 
 
 def read_text(path: Path, limit_mb: int) -> str:
@@ -38,10 +41,34 @@ def _decode(data: bytes, path: Path) -> str:
             return data.decode(marked or "utf-8")
     except UnicodeDecodeError:
         pass
+    encoding = _wide_encoding(data) if b"\0" in data else _code_page(data[:_SAMPLE_BYTES])
+    text = data.decode(encoding, errors="replace") if encoding else "\0"
+    if re.search("[\0-\x08]", text):
+        raise InputError([("", "is not a text file: save it as UTF-8 text")], path)
+    logging.getLogger(__name__).warning(f"{path}: is not UTF-8, and was read as {encoding}.")
+    return text
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    """UTF-16 with no mark."""
     import charset_normalizer
 
-    best = charset_normalizer.from_bytes(data, cp_isolation=_CODE_PAGES).best()
-    if best is None or "\0" in str(best):
-        raise InputError([("", "is not a text file: save it as UTF-8 text")], path)
-    logging.getLogger(__name__).warning(f"{path}: is not UTF-8, and was read as {best.encoding}.")
-    return str(best)
+    best = charset_normalizer.from_bytes(data, cp_isolation=["utf_16_le", "utf_16_be"]).best()
+    return best.encoding if best else None
+
+
+def _code_page(data: bytes) -> str:
+    """A table of figures has too few words for a general detector, but two signs are enough.
+
+    Western letters beyond ASCII stand alone, while Cyrillic ones make whole words; and only the
+    right Cyrillic page gives the common letters.
+    """
+    runs = re.findall(rb"[\x80-\x9f\xa1-\xff]{2,}", data)
+    accents = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data)
+    letters = b"".join(runs)
+    common = {
+        page: sum(map(letters.decode(page, "replace").lower().count, _COMMON_LETTERS))
+        for page in _CYRILLIC
+    }
+    best = max(common, key=common.__getitem__)
+    return best if common[best] > len(accents) and 3 * common[best] > len(letters) else "cp1252"

@@ -1,0 +1,116 @@
+"""The command that screens a listing by the code formulas."""
+
+import json
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+import elbowfem
+from elbowfem.cli.options import Json, NoReport, Out, results_folder
+from elbowfem.errors import InputError
+
+_SHOWN = 10
+_SAVED = 5000  # In result.json, which the report reads. The tables and --json have every row.
+
+
+def _quantity(text: str) -> Any:
+    return Option(metavar="Q", help=text, show_default=False)
+
+
+def _by_role(option: str, pairs: list[str] | None, example: str) -> dict[str, str]:
+    found = {}
+    for pair in pairs or ():
+        role, _, value = (part.strip() for part in pair.partition("="))
+        if not value or role in found:
+            raise InputError([(option, f"{pair!r}: give each role once, like {example}")])
+        found[role] = value
+    return found
+
+
+def assess(
+    source: Annotated[
+        Path,
+        Argument(metavar="FILE", help="A listing or a depth profile (CSV, Excel), or a TOML case."),
+    ],
+    diameter: Annotated[str | None, _quantity('Outer diameter, such as "24 in".')] = None,
+    wall: Annotated[str | None, _quantity("Wall thickness.")] = None,
+    grade: Annotated[str | None, Option(metavar="G", help="Steel grade, such as X65.")] = None,
+    yield_strength: Annotated[str | None, _quantity("SMYS, in place of a grade.")] = None,
+    tensile_strength: Annotated[str | None, _quantity("SMTS, in place of a grade.")] = None,
+    pressure: Annotated[str | None, _quantity('Operating pressure, such as "70 bar".')] = None,
+    design_factor: Annotated[float, Option(metavar="F", help="Safe over failure pressure.")] = 0.72,
+    flow_stress: Annotated[
+        str, Option(metavar="RULE", help="For modified B31G: smys+69, 1.1smys, mean, or a stress.")
+    ] = "smys+69",
+    method: Annotated[
+        str, Option(metavar="M", help="Rank by b31g, modified_b31g, dnv, pcorrc or shell92.")
+    ] = "modified_b31g",
+    sheet: Annotated[str | None, Option(metavar="S", help="The workbook's sheet.")] = None,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="ROLE=NAME", help="Name a column, or give none to ignore it."),
+    ] = None,
+    unit: Annotated[
+        list[str] | None, Option(metavar="ROLE=UNIT", help="A column's unit, such as depth=%.")
+    ] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help='"." or ",", if in doubt.')] = None,
+    profile: Annotated[bool, Option("--profile", help="The table is one depth profile.")] = False,
+    explain: Annotated[bool, Option("--explain", help="Show each step with its numbers.")] = False,
+    row: Annotated[
+        list[int] | None, Option(metavar="N", help="Explain this row, and not the worst one.")
+    ] = None,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Rank metal loss by B31G, modified B31G, DNV-RP-F101, PCORRC and Shell-92.
+
+    A bare number is in mm or MPa. What a listing gives wins over the options.
+
+    Example: elbowfem assess studies/synthetic_listing.csv --diameter "20 in"
+    """
+    from elbowfem.cli.terminal import blaming, show
+    from elbowfem.folders import locked
+    from elbowfem.report import assess_summary as summary
+
+    with blaming(source):
+        result = elbowfem.assess(
+            source,
+            diameter=diameter,
+            wall=wall,
+            grade=grade,
+            yield_strength=yield_strength,
+            tensile_strength=tensile_strength,
+            pressure=pressure,
+            design_factor=design_factor,
+            flow_stress=flow_stress,
+            method=method,
+            sheet=sheet,
+            columns=_by_role("--column", column, 'depth="Peak depth"'),
+            units=_by_role("--unit", unit, "depth=%"),
+            decimal=decimal,
+            profile=profile,
+            explain_rows=row or (),
+        )
+    abridged = replace(result, limit=_SAVED)
+    with locked(results_folder(out, source, "assess")) as folder:
+        document = (result if as_json else abridged).to_dict()
+        if as_json:
+            # Only the encoder that does not indent is fast enough for a long listing.
+            indent = 2 if len(document["anomalies"]) <= _SAVED else None
+            print(json.dumps(document, indent=indent, allow_nan=False), flush=True)
+        else:
+            working = summary.explanation(document) if explain or row else []
+            ranking = summary.ranking(document, _SHOWN)
+            show(
+                [summary.sources_table(document), *working, *ranking, "", summary.verdict(document)]
+            )
+        for warning in document["warnings"]:
+            print(f"Warning: {warning}", file=sys.stderr)
+        del document
+        elbowfem.save(abridged, folder)
+        where = f"Results: {folder}" if no_report else f"Report: {elbowfem.write_report(folder)}"
+        print(where, file=sys.stderr if as_json else sys.stdout)

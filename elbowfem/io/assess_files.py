@@ -1,0 +1,89 @@
+"""The tables of an assessment: two CSV files and a workbook, each with every row."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from elbowfem.io.results import write_csv
+from elbowfem.io.xlsx import Columns, write_xlsx
+from elbowfem.model.listing import LIMITS
+from elbowfem.studies.assess import Assessment, plain
+
+_DECIMALS = 6
+
+
+def write(result: Assessment, folder: Path) -> tuple[list[str], dict[str, Any]]:
+    listing, options = result.listing, result.options
+    tables: dict[str, Columns] = {
+        "anomalies": _anomalies(result),
+        "skipped": {
+            "row": [one.row for one in listing.skipped],
+            "attention": ["yes" if one.attention else "no" for one in listing.skipped],
+            "reason": [one.reason for one in listing.skipped],
+        },
+    }
+    files = ["assessment.xlsx"]
+    for name, columns in tables.items():
+        if columns["row"]:
+            rows = zip(*columns.values(), strict=True)
+            write_csv(
+                folder / f"{name}.csv", (dict(zip(columns, row, strict=True)) for row in rows)
+            )
+            files.append(f"{name}.csv")
+    basis = [
+        ("source", listing.name),
+        ("ranked by", options.method),
+        ("design factor", options.design_factor),
+        ("flow stress", options.flow_stress),
+        *listing.sources.items(),
+        *(("warning", warning) for warning in result.warnings),
+    ]
+    tables["basis"] = dict(zip(("item", "value"), zip(*basis, strict=True), strict=True))
+    write_xlsx(folder / files[0], tables)
+    points = {
+        "distance": plain(listing.distance / 1000, 3),
+        "length": plain(listing.length, 2),
+        "loss": plain(100 * listing.depth / listing.wall, 2),
+        "erf": plain(result.erf[options.method], _DECIMALS),
+        "failure_pressure": plain(result.failure_pressure[options.method], 3),
+        "in_bend": np.flatnonzero(listing.in_bend).tolist(),
+    }
+    profiles = [
+        {
+            "row": int(listing.row[at]),
+            "wall": float(listing.wall[at]),
+            "along": plain(x),
+            "depth": plain(d),
+        }
+        for at, (x, d) in listing.profiles.items()
+    ]
+    return files, {"points": points, "pipes": result.acceptance(), "profiles": profiles}
+
+
+def _anomalies(result: Assessment) -> Columns:
+    listing, places = result.listing, result.order.tolist()
+    numbers = {
+        "distance [m]": listing.distance / 1000,
+        "depth [%]": 100 * listing.depth / listing.wall,
+        "depth [mm]": listing.depth,
+        "length [mm]": listing.length,
+        **{f"{name} [{unit}]": getattr(listing, name) for name, (unit, _, _) in LIMITS.items()},
+    }
+    for name in sorted(result.erf, key=lambda name: name != result.options.method):
+        if name in result.failure_pressure:
+            numbers[f"{name}_failure_pressure [MPa]"] = result.failure_pressure[name]
+        numbers[f"{name}_safe_pressure [MPa]"] = result.safe_pressure[name]
+        numbers[f"{name}_erf"] = result.erf[name]
+    notes = dict(listing.notes)
+    for at in result.incomplete:
+        notes[at] = [*result.reasons(at).values(), *notes.get(at, ())]
+    return {
+        "rank": range(1, len(places) + 1),
+        "row": listing.row[places].tolist(),
+        "id": [listing.label[at] for at in places],
+        "feature": [listing.feature[at] for at in places],
+        **{header: plain(values[places], _DECIMALS) for header, values in numbers.items()},
+        "in_bend": np.where(listing.in_bend[places], "yes", "no").tolist(),
+        "notes": ["; ".join(notes.get(at, ())) for at in places],
+    }

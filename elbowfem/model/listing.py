@@ -1,0 +1,121 @@
+"""Metal-loss anomalies as columns of numbers, and the options with which they are assessed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator
+
+from elbowfem.arrays import Flags, Floats, Ints
+from elbowfem.model.grades import GRADES, grade_name
+from elbowfem.model.material import _known_grade
+from elbowfem.model.quantities import convert, within
+from elbowfem.model.table import Problems, Rule, Table
+
+# What line pipe can be, in mm and MPa. A value outside it is nearly always a slip in the unit.
+LIMITS = {
+    "diameter": ("mm", 20.0, 5000.0),
+    "wall": ("mm", 1.0, 100.0),
+    "yield_strength": ("MPa", 120.0, 1200.0),
+    "tensile_strength": ("MPa", 200.0, 1500.0),
+    "pressure": ("MPa", 0.01, 150.0),
+}
+DIAMETER_OVER_WALL = (5, 400)
+FLOW_RULES = ("smys+69", "1.1smys", "mean")
+_LARGEST_IN_INCHES = 64
+
+
+def _diameter(value: object) -> object:
+    number = convert(value, "mm")
+    if number <= _LARGEST_IN_INCHES and not str(value).strip()[-1].isalpha():
+        raise ValueError(f'a bare number is in mm: write "{number:g} in" or "{number:g} mm"')
+    return value
+
+
+def _flow_stress(value: object) -> str | float:
+    if (rule := "".join(str(value).lower().split())) in FLOW_RULES:
+        return rule
+    try:
+        number = convert(value, "MPa")
+    except ValueError:
+        raise ValueError(f"{value!r} is neither a stress nor {', '.join(FLOW_RULES)}") from None
+    if not 120 <= number <= 1500:
+        raise ValueError(f"{number:g} MPa is out of range: give 120 to 1500 MPa")
+    return number
+
+
+class Screening(Table):
+    """The pipe, for rows that do not give it, and how anomalies are judged."""
+
+    diameter: Annotated[float, within(*LIMITS["diameter"]), BeforeValidator(_diameter)] | None = (
+        None
+    )
+    wall: Annotated[float, within(*LIMITS["wall"])] | None = None
+    grade: Annotated[str, AfterValidator(_known_grade)] | None = None
+    yield_strength: Annotated[float, within(*LIMITS["yield_strength"])] | None = None
+    tensile_strength: Annotated[float, within(*LIMITS["tensile_strength"])] | None = None
+    pressure: Annotated[float, within(*LIMITS["pressure"])] | None = None
+    design_factor: Annotated[float, within("", 0.1, 1)] = 0.72
+    flow_stress: Annotated[str | float, BeforeValidator(_flow_stress)] = "smys+69"
+    method: Literal["b31g", "modified_b31g", "dnv", "pcorrc", "shell92"] = "modified_b31g"
+
+    def given(self) -> dict[str, Any]:
+        """The quantities of `LIMITS`, or None. Explicit strengths win over the grade's."""
+        low, high = GRADES[grade_name(self.grade)] if self.grade else (None, None)
+        strengths = {
+            "yield_strength": self.yield_strength or low,
+            "tensile_strength": self.tensile_strength or high,
+        }
+        return {name: getattr(self, name) for name in LIMITS} | strengths
+
+    def _rules(self) -> Iterable[Rule]:
+        return (self._check_strengths,)
+
+    def _check_strengths(self) -> Problems:
+        low, high = self.given()["yield_strength"], self.given()["tensile_strength"]
+        if low and high and high < low:
+            yield "tensile_strength", f"{high:g} MPa is below the yield strength of {low:g} MPa"
+
+
+@dataclass(frozen=True)
+class Skipped:
+    """A row that was not assessed. It needs `attention` if it may be a defect."""
+
+    row: int
+    reason: str
+    attention: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    """An entry for each anomaly, in mm and MPa. An unknown distance, strength or pressure is NaN.
+
+    `notes` and `profiles` (positions along, and depths) go by an anomaly's place in the arrays.
+    `sources` says where each quantity came from.
+    """
+
+    name: str
+    row: Ints
+    label: list[str]
+    feature: list[str]
+    distance: Floats
+    depth: Floats
+    length: Floats
+    diameter: Floats
+    wall: Floats
+    yield_strength: Floats
+    tensile_strength: Floats
+    pressure: Floats
+    in_bend: Flags
+    notes: dict[int, list[str]] = field(default_factory=dict)
+    profiles: dict[int, tuple[Floats, Floats]] = field(default_factory=dict)
+    skipped: list[Skipped] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def some_rows(rows: Iterable[int], most: int = 8) -> str:
+    """Such as "row 4" and "rows 4, 9 and 12 more", for a message."""
+    numbers = sorted(map(int, rows))
+    more = f" and {len(numbers) - most:,} more" * (len(numbers) > most)
+    return f"row{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:most]))}{more}"

@@ -1,0 +1,152 @@
+"""The tables of an assessment, from its JSON: for the terminal, and for the report."""
+
+import re
+from collections import Counter
+
+from elbowfem.report.page import Part, Table, number
+from elbowfem.report.summaries import Json
+from elbowfem.studies.assess import TITLES
+
+_FLOW = {"smys+69": "SMYS + 68.95 MPa", "1.1smys": "1.1 SMYS", "mean": "(SMYS + SMTS) / 2"}
+_GIVEN = {
+    "D": "outer diameter, mm",
+    "t": "wall, mm",
+    "d": "greatest depth, mm",
+    "L": "length, mm",
+    "SMYS": "yield strength, MPa",
+    "SMTS": "tensile strength, MPa",
+    "f": "flow stress of modified B31G, MPa",
+    "F": "design factor",
+    "P": "operating pressure, MPa",
+}
+
+
+def flow_text(result: Json) -> str:
+    return _FLOW.get(result["flow_stress"]) or f"{result['flow_stress']:.6g} MPa"
+
+
+def _erf(value: float | None) -> str:
+    """An ERF that is over 1 never shows as 1.000."""
+    return number(max(value, 1.001) if value and value > 1 else value, ".3f")
+
+
+def _line(text: str, longest: int = 120) -> str:
+    """A user's text on one line, with nothing in it that a terminal would obey."""
+    text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text)
+    return text if len(text) <= longest else text[: longest - 3] + "..."
+
+
+def sources_table(result: Json) -> Table:
+    rows = [[role.replace("_", " "), _line(text, 200)] for role, text in result["columns"].items()]
+    return Table("Where each input came from", ("Input", "Taken from"), rows, left=2)
+
+
+def verdict(result: Json) -> str:
+    counts, title = result["counts"], TITLES[result["method"]]
+    text = f"Anomalies assessed: {counts['anomalies']:,}."
+    if counts["no_erf"] < counts["anomalies"]:
+        text += f" With an ERF over 1 by {title}: {counts['erf_over_1']:,}."
+    if counts["no_erf"]:
+        text += f" With no ERF: {counts['no_erf']:,}."
+    if counts["skipped"]:
+        text += f" Rows skipped: {counts['skipped']:,}, "
+        text += f"of which {counts['skipped_for_attention']:,} may be defects."
+    return text
+
+
+def ranking(result: Json, most: int) -> list[Part]:
+    """Each method for a few anomalies; for a listing, a line for each of the worst."""
+    anomalies, method = result["anomalies"][:most], result["method"]
+    if result["counts"]["anomalies"] <= len(result["explanations"]):
+        return [_methods_table(one, result["design_factor"]) for one in anomalies]
+    names = [name for name in anomalies[0]["failure_pressure"] if name != "effective_area"]
+    headers = ["Row", "Distance\nm", "Depth\n%", "Length\nmm"]
+    headers += [
+        f"{TITLES[name].replace('Modified', 'Mod.').split('-RP')[0]}\nMPa" for name in names
+    ]
+    rows = [
+        [
+            f"{one['row']}{' (bend)' * one['in_bend']}",
+            number(None if one["distance"] is None else one["distance"] / 1000, ".2f"),
+            f"{100 * one['depth'] / one['wall']:.1f}",
+            f"{one['length']:.0f}",
+            *(number(one["failure_pressure"][name], ".2f") for name in names),
+            number(one["safe_pressure"][method], ".2f"),
+            _erf(one["erf"][method]),
+        ]
+        for one in anomalies
+    ]
+    title = (
+        f"The worst {len(rows)}: failure pressures, then safe pressure and ERF by {TITLES[method]}"
+    )
+    return [Table(title, [*headers, "Safe\nMPa", "ERF"], rows, left=1)]
+
+
+def _methods_table(anomaly: Json, factor: float) -> Table:
+    rows = [
+        [
+            TITLES[name]
+            + (
+                f" ({anomaly['reasons'][name].removeprefix(TITLES[name] + ' ')})"
+                if name in anomaly["reasons"]
+                else ""
+            ),
+            number(anomaly["failure_pressure"].get(name), ".3f"),
+            number(safe, ".3f"),
+            _erf(anomaly["erf"][name]),
+        ]
+        for name, safe in anomaly["safe_pressure"].items()
+    ]
+    pressure = f", at {anomaly['pressure']:.4g} MPa" if anomaly["pressure"] else ""
+    title = f"Row {anomaly['row']}: {anomaly['depth']:.4g} mm deep, {anomaly['length']:.4g} mm long"
+    headers = ("Method", "Failure\nMPa", f"Safe (x {factor:g})\nMPa", "ERF")
+    return Table(title + pressure, headers, rows, left=1)
+
+
+def skipped_tables(result: Json, most: int) -> list[Part]:
+    doubtful = [
+        [str(one["row"]), _line(one["reason"], 200)]
+        for one in result["skipped"]
+        if one["attention"]
+    ]
+    others = Counter(one["reason"] for one in result["skipped"] if not one["attention"])
+    tables = [
+        Table("Skipped, and may be defects", ("Row", "Reason"), doubtful[:most], left=2),
+        Table(
+            "Skipped as no defect",
+            ("Reason", "Rows"),
+            [[_line(reason), f"{count:,}"] for reason, count in others.most_common(most)],
+            left=1,
+        ),
+    ]
+    whole = len(result["skipped"]) == result["counts"]["skipped"]
+    cut = ["These tables are cut short."] * (max(len(doubtful), len(others)) > most or not whole)
+    shown: list[Part] = [table for table in tables if table.rows]
+    return [*shown, " ".join([*cut, "skipped.csv has every skipped row."])] if shown else []
+
+
+def explanation(result: Json) -> list[Part]:
+    parts: list[Part] = []
+    for one in result["explanations"]:
+        given = [[symbol, _GIVEN[symbol], f"{value:.6g}"] for symbol, value in one["given"].items()]
+        if stretch := one["stretch"]:
+            given += [
+                ["x1", "start of the weakest stretch, mm", f"{stretch['start']:.6g}"],
+                ["x2", "its end, mm", f"{stretch['end']:.6g}"],
+                ["area", "metal lost between them, mm^2", f"{stretch['lost_area']:.6g}"],
+            ]
+        title = f"Row {one['row']}: inputs, with f = {flow_text(result)}"
+        parts.append(Table(title, ("Symbol", "Meaning", "Value"), given, left=2))
+        for name, steps in one["steps"].items():
+            rows = [
+                [
+                    f"{step['symbol']} = {step['formula']}",
+                    step["numbers"],
+                    f"{step['value']:.6g} {step['unit']}".strip(),
+                ]
+                for step in steps
+            ]
+            title = f"Row {one['row']}: {TITLES[name]}"
+            parts.append(Table(title, ("Step", "With its numbers", "Result"), rows, left=2))
+        parts += [f"Row {one['row']}: {reason}." for reason in one["reasons"].values()]
+    return parts
