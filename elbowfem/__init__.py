@@ -11,6 +11,7 @@ from elbowfem.version import VERSION
 
 if TYPE_CHECKING:
     from elbowfem.errors import ElbowfemError, InputError, MeshError, SolverError
+    from elbowfem.io.assess_input import assess
     from elbowfem.io.case_file import load_analytic_case, load_case
     from elbowfem.io.mesh_files import write_mesh
     from elbowfem.io.results import save
@@ -42,6 +43,7 @@ __version__ = VERSION
 
 _HOMES = {
     "errors": "ElbowfemError InputError MeshError SolverError",
+    "io.assess_input": "assess",
     "io.case_file": "load_analytic_case load_case",
     "io.mesh_files": "write_mesh",
     "io.results": "save",
@@ -77,6 +79,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Study",
+    "assess",
     "crack",
     "density",
     "fatigue",

@@ -6,6 +6,7 @@ Arguments are numbers, or arrays that broadcast, in mm, MPa and degrees Celsius.
 import numpy as np
 from numpy.typing import ArrayLike
 
+from elbowfem.analytic.corroded import bulging_factor
 from elbowfem.arrays import Floats
 
 POISSON_RATIO = 0.3
@@ -43,8 +44,7 @@ def defect_factor(
     loss = np.asarray(depth, float) / thickness
     with np.errstate(divide="ignore", invalid="ignore"):
         if variant == "modified_b31g":
-            short = np.sqrt(1 + 0.6275 * z - 0.003375 * z**2)
-            area, bulging = 0.85 * loss, np.where(z <= 50, short, 0.032 * z + 3.3)
+            area, bulging = 0.85 * loss, bulging_factor(z)
         else:
             area, bulging = loss, np.sqrt(1 + {"rectangular": 0.8, "vrd": 0.31}[variant] * z)
         return np.where(loss < 1, (1 - area / bulging) / (1 - area), np.inf)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import elbowfem
-from elbowfem.cli import crack, elements, fatigue, statistics
+from elbowfem.cli import assess, crack, elements, fatigue, statistics
 from elbowfem.cli.options import Results
 from elbowfem.errors import ElbowfemError, InputError
 
@@ -64,6 +64,7 @@ def report(folder: Results) -> None:
 for command in (init, elements.mesh, elements.solve, elements.view, elements.study, report):
     app.command()(command)
 for straight_pipe_command in (
+    assess.assess,
     statistics.density,
     statistics.reliability,
     statistics.monitor,

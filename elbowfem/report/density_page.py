@@ -75,7 +75,8 @@ def _comparison(result: Json) -> list[Part]:
     else:
         verdict = (
             f"The standard error of the difference is {contest['standard_error']:.2g}. The series "
-            f"has no tails, and must lead by more than that. Winner: {METHOD_NAMES[contest['winner']]}."
+            f"has no tails, and must lead by more than that. "
+            f"Winner: {METHOD_NAMES[contest['winner']]}."
         )
     title = f"Mean log density of {contest['readings']:,} readings, each unseen by the fit"
     return [Table(title, ("Method", "Fit", "Score; higher is better"), rows, left=2), verdict]

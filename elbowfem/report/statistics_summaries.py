@@ -25,8 +25,8 @@ def density_summary(result: Json) -> list[Part]:
     )
     rows = [[f"{100 * float(p):.12g} %", number(v, form)] for p, v in result["quantiles"].items()]
     return [
-        f"{result['count']:,} readings from {result['min']:{form}} to {result['max']:{form}}{unit}: "
-        f"mean {result['mean']:{form}}, standard deviation {result['sd']:.4g}.",
+        f"{result['count']:,} readings from {result['min']:{form}} to {result['max']:{form}}"
+        f"{unit}: mean {result['mean']:{form}}, standard deviation {result['sd']:.4g}.",
         f"{METHOD_NAMES[result['method']]} density, {fit}{rounded}.",
         Table("Quantiles", ("Probability below", f"Value{unit and ',' + unit}"), rows),
     ]

@@ -54,5 +54,5 @@ def condensed(stresses: Floats, weights: Floats) -> tuple[Floats, Floats]:
     index, upper = (below - below.min()).astype(int), weights[finite] * (place - below)
     shares = np.bincount(np.append(index, index + 1), np.append(weights[finite] - upper, upper))
     grid = np.exp((below.min() + np.arange(len(shares))) * GRID_STEP)
-    grid, shares = np.append(grid, np.inf), np.append(shares, weights[~finite].sum())
-    return grid[shares > 0], shares[shares > 0]
+    held: Floats = np.append(shares, weights[~finite].sum())
+    return np.append(grid, np.inf)[held > 0], held[held > 0]

@@ -46,7 +46,7 @@ def choose_terms(points: ArrayLike) -> Terms:
     for start in range(0, count + 1, _ROWS):
         gaps = np.diff(_integrals(ends[start : start + _ROWS + 1], most), axis=0)
         block = np.column_stack([gaps, np.full(len(gaps), 1 / (count + 1))])
-        triangle = np.linalg.qr(np.vstack([triangle, block]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.vstack([triangle, block]), mode="r"))
     totals, fits = _integrals(np.array(1.0), most), []
     for terms in range(1, most + 1):
         capacity = (terms * (math.log(count / terms) + 1) - math.log(_RISK)) / count
@@ -115,11 +115,11 @@ class CosineSeries(Distribution):
 
     def _raw(self, u: Floats) -> Floats:
         pairs = zip(self.coefficients, _frequencies(len(self.coefficients)), strict=True)
-        return math.sqrt(2) * sum(size * np.cos(w * u) for size, w in pairs)
+        return math.sqrt(2) * sum((size * np.cos(w * u) for size, w in pairs), np.zeros(()))
 
     def _area(self, u: Floats) -> Floats:
         pairs = zip(self.coefficients, _frequencies(len(self.coefficients)), strict=True)
-        return math.sqrt(2) * sum(size / w * np.sin(w * u) for size, w in pairs)
+        return math.sqrt(2) * sum((size / w * np.sin(w * u) for size, w in pairs), np.zeros(()))
 
 
 def padded_bounds(sample: Floats, step: float = 0.0) -> tuple[float, float]:

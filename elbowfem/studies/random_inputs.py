@@ -85,6 +85,11 @@ def _input(case: AnalyticCase, name: str) -> Input:
     count, observed, warnings = 0, None, []
     if given.distribution:
         law, description = _named(key, given), _describe(given)
+        if given.distribution == "gumbel" and name != "pressure":
+            warnings.append(
+                f"{key}: the gumbel law is that of largest values, and has almost no low ones. "
+                "For a wall or a strength that is the unsafe side: consider weibull."
+            )
     else:
         fit = _measured(key, given, _RANGES[name])
         law, count = fit.law, len(fit.readings)

@@ -43,7 +43,7 @@ class Failure:
 
 @dataclass(frozen=True, eq=False)
 class Reliability:
-    """`factor` is the defect's at the nominal wall, which `fixed_factor` holds whatever the wall."""
+    """`factor` is the defect's at the nominal wall, where `fixed_factor` holds it."""
 
     kind: ClassVar[str] = "reliability"
 
@@ -74,7 +74,7 @@ class Reliability:
         }
 
     def curves(self) -> dict[str, Floats]:
-        """On a grid of stress: the chance that each stress reaches it, and the strength does not."""
+        """At each of some levels, the chance of a stress above it, and of a strength below."""
         pressure, wall, strength = (one.law for one in self._inputs)
         loads = {name: _load(self.case, factor) for name, factor in _variants(self.factor).items()}
         ends = loads["fixed_factor"](pressure.quantile([1e-3, 0.999]), wall.quantile([0.999, 1e-3]))
@@ -91,7 +91,8 @@ class Reliability:
         """The values and the density of each random input."""
         laws = {one.name: one.law for one in self._inputs if not one.law.constant}
         grids = {
-            name: np.linspace(*law.quantile([1e-4, 1 - 1e-4]), 301) for name, law in laws.items()
+            name: np.linspace(law.quantile(1e-4), law.quantile(1 - 1e-4), 301)
+            for name, law in laws.items()
         }
         return {name: (grid, laws[name].density(grid)) for name, grid in grids.items()}
 
@@ -199,11 +200,11 @@ def _doubts(
             f"little of events rarer than 1 in {counts[name]:,}."
         )
     if least < SMALLEST and not all(one.law.constant for one in inputs):
-        yield f"A probability under {SMALLEST:g} is not resolved. It holds only if the laws' tails do."
+        yield f"A probability under {SMALLEST:g} is not resolved. It rests on the laws' tails."
     for name, one in zip(("fixed", "random"), both, strict=True):
         ends = max(one.failure_probability - one.error, 0), one.failure_probability + one.error
         levels = sorted({risk_level(end, case.reliability.severity) for end in ends})
         if len(levels) > 1 and ends[1] < 1:
-            yield f"With the factor {name}, the numerical error spans levels {' and '.join(levels)}."
+            yield f"With the factor {name}, the numerical error spans {' and '.join(levels)}."
         if one.failure_probability >= SMALLEST and one.error > 0.1 * one.failure_probability:
             yield f"With the factor {name}, the numerical error is over 10% of the probability."
