@@ -180,6 +180,8 @@ def test_run_outs_as_people_mark_them(tmp_path, header, marks):
 def test_the_stress_column_is_converted_to_amplitudes(tmp_path):
     tests = read_tests(table(tmp_path, "Stress range [kgf/mm2],N,"))
     assert tests.stress_amplitude == approx(np.array(STRESSES) * 9.80665 / 2)
+    halved = read_tests(table(tmp_path, "Stress amplitude (half range) [MPa],N,"))
+    assert list(halved.stress_amplitude) == STRESSES
 
 
 @pytest.mark.parametrize(

@@ -23,6 +23,7 @@ _NO_KEYS: Keys = {}
 
 _AMPLITUDE = r"amplitude|\bamp\b|^(s|sigma|\u03c3) ?a$|амплитуд"
 _STRESS = r"stress|^(s|sigma|\u03c3)$|range|напряж"
+_RANGE = r"range|delta|δ|double|peak to peak|размах"
 _CYCLES = r"cycle|^n ?f?$|\blife\b|цикл|долговечн"
 _STOPPED = r"run ?outs?|ro|censored|suspended|unbroken|survived|no(t)? (fail|fractur|brok)\w*"
 _BROKEN = r"fail(ed|ure)?|fractured?|broken?|ruptured?|cracked"
@@ -40,7 +41,7 @@ def read_tests(path: Path, keys: Keys = _NO_KEYS) -> SnTests:
     cycles = _column(table, keys, _TESTS, "cycles", [_CYCLES])
     stresses = _values(stress, "MPa", keys.get("unit"), f"{_TESTS}.unit")
     notes = [f"{stress.header!r} as amplitudes"]
-    if re.search(r"range|delta|δ|размах", stress.name):
+    if re.search(_RANGE, stress.name) and not re.search(r"half|semi|/ ?2", stress.name):
         stresses, notes = stresses / 2, [f"{stress.header!r} as ranges, halved to amplitudes"]
         logging.getLogger(__name__).warning(f"{path}: read {notes[0]}.")
     elif re.search(r"max|mean|\bmin", stress.name) and "stress" not in keys:
@@ -121,7 +122,7 @@ def _load(
 
 
 def _table(path: Path, keys: Keys, key: str, expect: list[str]) -> Table:
-    return read_table(
+    table = read_table(
         path,
         keys.get("sheet"),
         expect=expect,
@@ -129,6 +130,12 @@ def _table(path: Path, keys: Keys, key: str, expect: list[str]) -> Table:
         sheet_option=f"{key}.sheet",
         decimal_option=f"{key}.decimal",
     )
+    if not table.rows:
+        raise InputError([("", "has no rows under a header: check the file, and its sheet")], path)
+    if table.comments:
+        count = len(table.comments)
+        logging.getLogger(__name__).warning(f"{path}: {count} lines start with #, and are skipped.")
+    return table
 
 
 def _column(table: Table, keys: Keys, key: str, role: str, patterns: list[str]) -> Column:
