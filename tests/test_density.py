@@ -163,6 +163,12 @@ def test_every_row_left_out_is_told_of(tmp_path):
     assert all(f"1 row ({line})" in said for line in (12, 13, 14))
 
 
+@pytest.mark.parametrize("first", ["n/a", "-", "<5", "about 9.1"])
+def test_a_spoilt_first_reading_is_not_taken_for_the_header(tmp_path, first):
+    result = density_json(tmp_path, f"Wall [in]\n{first}\n{LINES}")
+    assert (result["count"], result["unit"]) == (10, "in") and "1 row (2)" in result["warnings"][0]
+
+
 def test_equal_readings_are_a_constant(tmp_path):
     result = density_json(tmp_path, "t\n9\n9\n9\n", "--method", "best")
     assert result["bandwidth"] == 0 and set(result["quantiles"].values()) == {9}

@@ -2,7 +2,7 @@
 
 import logging
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +29,7 @@ _SUMMARY = re.compile(
     r"(?i)(mean|average|avg|median|total|sum|count|st\.? ?dev|std|sd|min(imum)?|max(imum)?"
     r"|итого|всего|среднее|сумма|минимум|максимум)[:.]?"
 )
+_SPOILT = re.compile(r"(?i)[-+]?inf(inity)?|[<>~]\s*\d+|.*\d[.,]\d+")
 _SHOWN = 8
 
 
@@ -72,6 +73,8 @@ def read_readings(
         sheet_option=f"{prefix}sheet",
         decimal_option=f"{prefix}decimal",
     )
+    if len(table.headers) == 1:
+        table = _under_true_header(table)
     chosen = table.find("readings", [hint] if hint else [], column, option=f"{prefix}column")
     chosen = chosen or _only_measured(table, f"{prefix}column")
     (wanted, given), rows, notes = units, np.array(table.rows), []
@@ -97,6 +100,22 @@ def read_readings(
     logging.getLogger(__name__).info(source)
     notes = [f"{path.name}: {note}" for note in notes]
     return Readings(values, chosen.header, wanted or unit, assumed, source, tuple(notes))
+
+
+def _under_true_header(table: Table) -> Table:
+    """In a single column, a first reading such as "n/a" or "<5" looks like the header."""
+    first = min(table.rows, default=0)
+    above = [row for row, cells in table.sheet.rows.items() if row < first and any(cells)]
+    stray: list[int] = []
+    while len(above) > 1 and _is_reading(table.sheet.rows[above[-1]][0]):
+        stray.insert(0, above.pop())
+    if not stray:
+        return table
+    return replace(table, headers=table.sheet.rows[above[-1]][:1], rows=stray + table.rows)
+
+
+def _is_reading(cell: str) -> bool:
+    return cell.lower() in GAPS or bool(_SPOILT.fullmatch(cell))
 
 
 def _is_summary(cells: list[str]) -> bool:

@@ -12,7 +12,7 @@ from scipy.special import log_ndtr, logsumexp
 from elbowfem.arrays import Floats, Ints
 
 MIN_READINGS = 3
-_GRID_RATIO = 1.3
+_GRID_RATIO = 1.5  # A maximum of J is about as wide as a factor of e in the bandwidth.
 _PEAKS_REFINED = 3
 _MOST_DIRECT = 150  # Distinct values; up to here every pair is summed.
 _TERMS, _REACH = 10, 9  # Of the box sums: terms in a box, and boxes to each side.
@@ -80,7 +80,7 @@ def best_bandwidth(sample: ArrayLike, step: float = 0.0, interval: bool = True) 
     # between the root mean square distance to the nearest neighbour and that to any reading.
     nearest = np.where(counts > 1, 0, _nearest_gap(values))
     sd = math.sqrt(np.cov(values, fweights=counts.astype(int)))
-    low = max(step / 2, 0.5 * math.sqrt(counts @ nearest**2 / total), 1e-9 * sd)
+    low = max(step / 2, 0.9 * math.sqrt(counts @ nearest**2 / total) - step / 2, 1e-9 * sd)
     high = max(1.6 * sd, _GRID_RATIO * low)
     grid = np.geomspace(low, high, 2 + math.ceil(math.log(high / low, _GRID_RATIO)))
 

@@ -130,7 +130,7 @@ class Estimate:
     def _pile_up(self) -> list[str]:
         top = int(np.argmax(self._counts))
         around = np.sort(self._counts[max(top - 1, 0) : top + 2])
-        if around[-1] < max(10, 0.05 * len(self.readings), 8 * around[-2]):
+        if around[-1] < max(10, 0.01 * len(self.readings), 8 * around[-2]):
             return []
         return [
             f"{around[-1]:.0f} of the {len(self.readings)} readings are exactly "
