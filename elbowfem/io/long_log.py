@@ -26,7 +26,7 @@ from elbowfem.io.workbook import is_workbook
 LONG_BYTES = 2**20
 _TEXT_LOG = logging.getLogger("elbowfem.io.text")  # It tells of the encoding.
 _TOP_LINES = 2000
-_BLOCK_ROWS = 20_000
+_BLOCK_ROWS = 500  # More rows held at once cost more in garbage collection than they save.
 _ISO = re.compile(r"(?:\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d)?\n)+", re.ASCII)
 _SERIAL = re.compile(r"(?:[2-7]\d{4}(?:[.,]\d+)?\n)+", re.ASCII)
 _FRACTION = re.compile(r"(:\d\d:\d\d)[.,]\d+")
@@ -146,7 +146,7 @@ class Moments:
             fresh, places = np.unique(codes, return_index=True)
             self._first_rows += [rows[at] for at in places[fresh >= len(self._first_rows)]]
             clocks = [clock for _, clock, _ in parts]
-            for clock in set(clocks) - self._clocks.keys():
+            for clock in set(clocks).difference(self._clocks):
                 moment = np.datetime64(dates.readings(f"1970-01-01 {clock}").get("ymd"), "s")
                 self._clocks[clock] = moment - np.datetime64(0, "s")
             offsets = np.array([self._clocks[clock] for clock in clocks], "timedelta64[s]")
