@@ -18,11 +18,16 @@ def length_factor(patch: Patch) -> Floats:
     return 0.893 * np.sqrt(patch.slenderness)
 
 
-def safe_pressure(patch: Patch, design: ArrayLike) -> Floats:
-    """Never above the `design` pressure, and NaN for a loss outside B31G's range."""
+def safe_share(patch: Patch) -> Floats:
+    """The safe pressure over the design pressure, whether or not the loss is in range."""
     a, loss = length_factor(patch), patch.loss
     with np.errstate(all="ignore"):
         short = (1 - 2 / 3 * loss) / (1 - 2 / 3 * loss / np.sqrt(a**2 + 1))
-    share = np.minimum(1.1 * np.where(a <= LONGEST, short, 1 - loss), 1)
+    return np.minimum(1.1 * np.where(a <= LONGEST, short, 1 - loss), 1)
+
+
+def safe_pressure(patch: Patch, design: ArrayLike) -> Floats:
+    """Never above the `design` pressure, and NaN for a loss outside B31G's range."""
     sizes = Patch.of(patch.diameter, patch.wall, patch.depth, patch.length, 1, 1)
-    return np.where(np.isnan(METHODS["b31g"].failure_pressure(sizes)), np.nan, share * design)
+    outside = np.isnan(METHODS["b31g"].failure_pressure(sizes))
+    return np.where(outside, np.nan, safe_share(patch) * design)

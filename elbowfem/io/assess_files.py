@@ -1,12 +1,14 @@
 """The tables of an assessment: two CSV files and a workbook, each with every row."""
 
+import csv
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from elbowfem.io.results import write_csv
-from elbowfem.io.xlsx import Columns, write_xlsx
+from elbowfem.folders import replacing
+from elbowfem.io.results import _cell
+from elbowfem.io.xlsx import Columns, Figures, write_xlsx
 from elbowfem.model.listing import LIMITS
 from elbowfem.studies.assess import Assessment, plain
 
@@ -26,10 +28,7 @@ def write(result: Assessment, folder: Path) -> tuple[list[str], dict[str, Any]]:
     files = ["assessment.xlsx"]
     for name, columns in tables.items():
         if columns["row"]:
-            rows = zip(*columns.values(), strict=True)
-            write_csv(
-                folder / f"{name}.csv", (dict(zip(columns, row, strict=True)) for row in rows)
-            )
+            _write_csv(folder / f"{name}.csv", columns)
             files.append(f"{name}.csv")
     basis = [
         ("source", listing.name),
@@ -61,6 +60,15 @@ def write(result: Assessment, folder: Path) -> tuple[list[str], dict[str, Any]]:
     return files, {"points": points, "pipes": result.acceptance(), "profiles": profiles}
 
 
+def _write_csv(path: Path, columns: Columns) -> None:
+    """Column by column, which is several times as fast as row by row."""
+    cells = (one if isinstance(one, Figures) else map(_cell, one) for one in columns.values())
+    with replacing(path) as scratch, scratch.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(columns)
+        writer.writerows(zip(*cells, strict=True))
+
+
 def _anomalies(result: Assessment) -> Columns:
     listing, places = result.listing, result.order.tolist()
     numbers = {
@@ -83,7 +91,10 @@ def _anomalies(result: Assessment) -> Columns:
         "row": listing.row[places].tolist(),
         "id": [listing.label[at] for at in places],
         "feature": [listing.feature[at] for at in places],
-        **{header: plain(values[places], _DECIMALS) for header, values in numbers.items()},
+        **{
+            header: Figures(values[result.order].round(_DECIMALS))
+            for header, values in numbers.items()
+        },
         "in_bend": np.where(listing.in_bend[places], "yes", "no").tolist(),
         "notes": ["; ".join(notes.get(at, ())) for at in places],
     }

@@ -16,7 +16,7 @@ MAX_FILE_MB = 200
 MAX_CELLS = 20_000_000
 _SAMPLE_LINES = 400
 # Neither a spreadsheet's error, such as #DIV/0!, nor a label such as #12 starts a comment.
-_COMMENT = re.compile(r"\s*#(?![^\d\s][^\s,;|]*[,;|\t]|\s*\d+[,;|\t])")
+_COMMENT = re.compile(r"\s*#(?![^\d\s][^\s,;|]*[,;|\t]|\s*\d+[,;|\t]|[^\s!?]+[!?]\s*$|N/A|Н/Д)")
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?\s*")
 

@@ -48,8 +48,8 @@ PATTERNS = {
         _unless(_NOT_ITS_LENGTH, r"length|\blen\b|axial extent|длина|länge"),
     ),
     "wall": (
-        rf"^(?:pipe )?(?:(?:nominal|nom) (?:pipe )?{_WALL}|{_WALL} (?:nominal|nom)|nwt"
-        r"|tnom)$|^номин\w* толщ",
+        rf"^(?:pipe )?(?:(?:nominal|nom) (?:pipe )?{_WALL}|{_WALL} (?:nominal|nom)|nwt|tnom)$"
+        r"|^номин\w* толщ",
         rf"^(?:pipe |joint )?{_WALL}$|^толщ\w*(?: стенки)?(?: трубы)?$"
         r"|^(?:wanddicke|wandstärke|épaisseur|espesor)$",
         rf"^(?:local|reference|ref|measured|actual) {_WALL}$",
@@ -77,7 +77,7 @@ PATTERNS = {
     "distance": (
         r"^(?:log|abs|absolute|ili) (?:dist|distance)$|^(?:odometer|odo|chainage|wheel count)$",
         r"^(?:dist|distance|дистанция|расстояние|одометр|distanz|entfernung|distancia)$",
-        _unless(_FROM_ELSEWHERE, r"\bdist|odometer|chainage|дистанц|расстояние"),
+        _unless(_FROM_ELSEWHERE, r"\bdist|odometer|chainage|wheel count|дистанц|расстояние"),
         r"^(?:station|stationing|kp|position|mile ?post)$",
     ),
     "id": (
@@ -206,7 +206,7 @@ class Columns:
     def missing(self, role: str, option: str = "") -> tuple[str, str]:
         """The problem of a quantity that is nowhere."""
         cure = f"give {option}, or name" if option else "name"
-        return role, f"no column was found: {cure} one with --column {role}=NAME"
+        return role, f"no column with values was found: {cure} one with --column {role}=NAME"
 
 
 def _has_words(column: Column) -> bool:

@@ -18,6 +18,7 @@ from elbowfem.io.listing_pipe import (
     require_pipe,
     tensile_strengths,
 )
+from elbowfem.io.tables import Table
 from elbowfem.model.listing import DIAMETER_OVER_WALL, Listing, Screening, Skipped, some_rows
 
 MAX_ROWS = 1_000_000
@@ -58,7 +59,8 @@ def read_listing(columns: Columns, options: Screening) -> Listing:
     absent = ["depth"] * (not depths and not remaining) + ["length"] * (not lengths)
     if absent:
         hint = ("", f"The columns are {table.listed()}. For a depth profile, give --profile")
-        raise InputError([*map(columns.missing, absent), hint], table.path)
+        sheets = [("", _sheets(table))] * bool(table.other_sheets)
+        raise InputError([*map(columns.missing, absent), hint, *sheets], table.path)
     length, length_faults = columns.read("length", lengths, "mm")
     distance, distance_faults = columns.read("distance", columns.find("distance"), "mm")
     pipe = read_pipe(columns, distance, options)
@@ -104,9 +106,10 @@ def read_listing(columns: Columns, options: Screening) -> Listing:
         for at in np.flatnonzero(quantity.carried & used).tolist():
             notes[at].append(f"{name.replace('_', ' ')} from row {rows[quantity.origin[at]]}")
     warnings += _doubts(rows, feature, comment, kinds, used, notes)
-    comments = [
-        Skipped(row, f"a comment: {text[:60]}", False) for row, text in table.comments.items()
-    ]
+    if (faint := used & (depth > 0) & (depth < 0.01 * wall)).any():
+        warnings.append(f"The depth is under 1 % in {some_rows(rows[faint])}: check its unit.")
+    if table.other_sheets:
+        warnings.append(f"{_sheets(table)}.")
     places = np.flatnonzero(used).tolist()
     labels = column.cells if (column := columns.find("id")) else [""] * len(rows)
     if table.sheet.name:
@@ -126,10 +129,29 @@ def read_listing(columns: Columns, options: Screening) -> Listing:
         pressure=pipe["pressure"].values[used],
         in_bend=in_bend[used],
         notes={new: notes[at] for new, at in enumerate(places) if at in notes},
-        skipped=sorted(sieve.skipped + comments, key=lambda one: one.row),
+        skipped=sorted(sieve.skipped + _comments(table), key=lambda one: one.row),
         sources=columns.sources,
         warnings=warnings,
     )
+
+
+def _sheets(table: Table) -> str:
+    others = ", ".join(map(repr, table.other_sheets))
+    return f"Only the sheet {table.sheet.name!r} is read: for {others}, give --sheet"
+
+
+def _comments(table: Table) -> list[Skipped]:
+    """One with as many cells as a row may be a row whose label starts with #."""
+    mark, cells = table.sheet.delimiter or "\t", len(table.headers)
+    return [
+        Skipped(row, f"a comment: {_shown(text)}", 2 * text.rstrip(mark).count(mark) >= cells)
+        for row, text in table.comments.items()
+    ]
+
+
+def _shown(text: str) -> str:
+    """A user's words, short, and with nothing in them that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in text[:60])
 
 
 def _depths(
@@ -175,7 +197,7 @@ def _sift_features(
     sieve: _Sieve, feature: list[str], kinds: np.ndarray, has_depth: Flags, has_length: Flags
 ) -> None:
     def named(reason: str) -> Callable[[int], str]:
-        return lambda at: f"{reason}: {feature[at][:60]}"
+        return lambda at: f"{reason}: {_shown(feature[at])}"
 
     sieve.skip(kinds == "other defect", named("not plain metal loss, so it needs another method"))
     sieve.skip((kinds == "fitting") & ~has_depth, named("not metal loss"), attention=False)
@@ -241,7 +263,7 @@ def _doubts(
     for at in unknown:
         notes[at].append("taken for metal loss")
     for at in hinted:
-        notes[at].append(f"may not be plain metal loss: {comment[at][:60]}")
+        notes[at].append(f"may not be plain metal loss: {_shown(comment[at])}")
     if unknown:
         names = ", ".join(repr(one[:40]) for one in sorted({feature[at] for at in unknown})[:5])
         warnings.append(

@@ -12,6 +12,7 @@ from elbowfem.io.numerals import GAPS
 from elbowfem.model.grades import GRADES, grade_name
 from elbowfem.model.listing import LIMITS, Screening, some_rows
 
+_NOMINAL_SIZES = (2, 3, 4, 5, 6, 8, 10, 12)  # Inches. From 14 on, it is the outer diameter.
 _SAME_STRENGTH = 0.01  # 450 MPa and 65 ksi are one grade.
 
 
@@ -173,4 +174,10 @@ def account(
                 f"The listing's own {title} is used in {some_rows(rows[other])}, and not the "
                 f"{given:.4g} {unit} of {option}. To use that, add --column {name}=none."
             )
+    inches = pipe["diameter"].values[used] / 25.4
+    if (nominal := np.isin(inches.round(3), _NOMINAL_SIZES)).any():
+        warnings.append(
+            f"A diameter of {inches[nominal][0]:.0f} in looks like a nominal size. Such pipe is "
+            "wider outside, and so weaker than this: give the outer diameter."
+        )
     return warnings

@@ -13,9 +13,12 @@ _WALLS_AGREE = 0.02
 
 
 def is_profile(columns: Columns) -> bool:
-    """A position along the axis, readings, and nothing else."""
+    """A position along the axis, readings, and no other numbers."""
     table = columns.table
-    return len(table.headers) <= 3 and bool(table.matching(POSITION)) and not columns.find("length")
+    if not table.matching(POSITION) or columns.find("length"):
+        return False
+    readings = [*columns.depths(), columns.find("remaining_wall")]
+    return sum(column.numeric for column in table.columns()) <= 1 + sum(map(bool, readings))
 
 
 def read_profile(columns: Columns, options: Screening) -> tuple[Floats, Floats, float]:

@@ -26,14 +26,15 @@ __all__ = ["Column", "Table", "read_table"]
 _HEADER_ROWS = 100
 _MAX_COLUMNS = 2000
 _FIGURE = re.compile(r"[^\w(\[]*\d[\d\W]*(?:[eE][-+]?\d+)?$|\d{1,4}[-/. ]\w+[-/. ]\d")
+_SPOILT = re.compile(r"\d[.,]\d|^#.*[!?]$|^[-+]?inf(inity)?$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
     """The rows under the header. `rows` has their numbers in the file; blank rows are left out.
 
-    `comments` holds the lines under the header that start with #, by row number. `taken` holds
-    each column that was found, by its role.
+    `comments` holds the lines under the header that start with # or repeat it, by row number.
+    `other_sheets` were passed over unasked. `taken` holds each column that was found, by its role.
     """
 
     path: Path
@@ -41,6 +42,7 @@ class Table:
     headers: list[str]
     rows: list[int]
     comments: dict[int, str]
+    other_sheets: list[str]
     decimal: str | None
     decimal_option: str
     taken: dict[str, Column] = field(default_factory=dict)
@@ -177,15 +179,20 @@ def read_table(
     headers = chosen.rows[start] if start else [""] * len(chosen.rows[rows[0]] if rows else "")
     if len(headers) > _MAX_COLUMNS:
         raise InputError([("", f"is past the limit of {_MAX_COLUMNS} columns: thin it")], path)
+    heading = [headers]
     if start and rows and _is_units(chosen.rows[rows[0]]):
-        headers = _with_units(headers, chosen.rows[rows.pop(0)])
+        heading.append(chosen.rows[rows.pop(0)])
+        headers = _with_units(*heading)
+    again = {row: "the header again" for row in rows if chosen.rows[row] in heading}
+    rows = [row for row in rows if row not in again]
     for row in rows:
         if any(chosen.rows[row][len(headers) :]):
             cure = "use decimal points, or semicolons between the columns, and quote any text"
             raise InputError([(f"line {row}", f"has more cells than the header: {cure}")], path)
     headers = [" ".join(one.split()) or f"column {at}" for at, one in enumerate(headers, 1)]
     comments = {row: text for row, text in chosen.comments.items() if row > start}
-    return Table(path, chosen, headers, rows, comments, decimal, decimal_option)
+    others = [one.name for one, _, _ in found if one is not chosen]
+    return Table(path, chosen, headers, rows, comments | again, others, decimal, decimal_option)
 
 
 def _header_row(sheet: Sheet, expect: Sequence[str]) -> tuple[int, int]:
@@ -210,9 +217,18 @@ def _header_row(sheet: Sheet, expect: Sequence[str]) -> tuple[int, int]:
         rank = (fits * (3 * len(filled) > fullest or fits > 1), len(filled))
         if in_data and rank[0] <= best_rank[0]:
             continue
-        if rank >= best_rank and not (best and best_rank[1] > 1 and _is_units(cells)):
+        # Under a title, a header may be no fuller; but neither may a first row of bad readings.
+        if rank == best_rank and any(map(_is_reading, filled)):
+            continue
+        if rank >= best_rank and not (
+            best and row == best + 1 and _is_units(cells) and rank[0] < 2
+        ):
             best, best_rank = row, rank
     return best, best_rank[0]
+
+
+def _is_reading(cell: str) -> bool:
+    return cell.lower() in numerals.GAPS or bool(_SPOILT.search(cell))
 
 
 def _is_label(cell: str) -> bool:
@@ -223,7 +239,7 @@ def _is_units(cells: list[str]) -> bool:
     """Test machines and vendors put the units in a row of their own."""
     filled = [cell for cell in cells if cell.strip("-")]
     units = sum(bool(known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)) for cell in filled)
-    return 2 * units >= max(len(filled), 1) and not any(map(_FIGURE.match, filled))
+    return 2 * units >= len(filled) and not any(map(_FIGURE.match, filled))
 
 
 def _with_units(headers: list[str], units: list[str]) -> list[str]:

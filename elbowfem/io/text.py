@@ -63,6 +63,9 @@ def _code_page(data: bytes) -> str:
     Western letters beyond ASCII stand alone, while Cyrillic ones make whole words; and only the
     right Cyrillic page gives the common letters.
     """
+    as_utf8 = data.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f]", as_utf8)) > 5 * as_utf8.count("\ufffd"):
+        return "utf-8"  # But for a stray byte or two.
     runs = re.findall(rb"[\x80-\x9f\xa1-\xff]{2,}", data)
     accents = re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", data)
     letters = b"".join(runs)

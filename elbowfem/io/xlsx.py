@@ -7,11 +7,13 @@ of its assessment does.
 import re
 import zipfile
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
+import numpy as np
+
+from elbowfem.arrays import Floats
 from elbowfem.folders import replacing
 
 Columns = Mapping[str, Sequence[Any]]
@@ -23,10 +25,20 @@ _TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml"
 _HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TEXT = 32_767
+_BATCH = 5000
 _FROZEN_HEADER = (
     '<sheetViews><sheetView workbookViewId="0"><pane ySplit="1" topLeftCell="A2" '
     'activePane="bottomLeft" state="frozen"/></sheetView></sheetViews>'
 )
+
+
+class Figures(list[str]):
+    """A column of numbers, spelt once for every file that holds it. NaN is an empty cell."""
+
+    def __init__(self, values: Floats) -> None:
+        distinct, places = np.unique(values, return_inverse=True)
+        spelt = [f"{value:.12g}" if value == value else "" for value in distinct.tolist()]
+        super().__init__(np.array(spelt, object)[places].tolist())
 
 
 def write_xlsx(path: Path, sheets: Mapping[str, Columns]) -> None:
@@ -80,10 +92,20 @@ def _sheet(columns: Columns) -> Iterator[str]:
         for at, (header, values) in enumerate(columns.items(), 1)
     )
     yield f"{_HEAD}<worksheet {_MAIN}>{_FROZEN_HEADER}<cols>{widths}</cols><sheetData>"
-    rows = enumerate(chain([tuple(columns)], zip(*columns.values(), strict=True)), 1)
-    while batch := list(islice(rows, 5000)):
-        yield "".join(f'<row r="{at}">{"".join(map(_cell, row))}</row>' for at, row in batch)
+    yield f'<row r="1">{"".join(map(_cell, columns))}</row>'
+    for start in range(0, max(map(len, columns.values())), _BATCH):
+        rows = zip(*(_cells(values, start) for values in columns.values()), strict=True)
+        yield "".join(
+            f'<row r="{at}">{"".join(row)}</row>' for at, row in enumerate(rows, start + 2)
+        )
     yield "</sheetData></worksheet>"
+
+
+def _cells(values: Sequence[Any], start: int) -> list[str]:
+    batch = values[start : start + _BATCH]
+    if isinstance(values, Figures):
+        return [f"<c><v>{figures}</v></c>" if figures else "<c/>" for figures in batch]
+    return list(map(_cell, batch))
 
 
 def _width(header: str, values: Sequence[Any]) -> int:

@@ -13,7 +13,8 @@ from elbowfem.report.plots import figure, gaps
 from elbowfem.report.summaries import Json
 from elbowfem.studies.assess import TITLES
 
-_ROWS = 30
+_WORST = 20
+_ROWS = 50
 _METHOD = (
     "The formulas follow open implementations and a vendor's results, not the standards' own "
     "text. They are for blunt metal loss in straight pipe, under pressure alone.",
@@ -54,12 +55,12 @@ def page(saved: Saved) -> Page:
     ]
     notes = [
         [str(one["row"]), "; ".join([*one["reasons"].values(), *one["notes"]])]
-        for one in result["anomalies"][:_ROWS]
+        for one in result["anomalies"][:_WORST]
         if one["reasons"] or one["notes"]
     ]
     return Page(
         f"Assessment of {result['source']}",
-        [summary.verdict(result), *summary.ranking(result, _ROWS)],
+        [summary.verdict(result), *summary.ranking(result, _WORST)],
         [
             Section("Acceptance curves", curves),
             Section("Along the line", along),
@@ -117,7 +118,7 @@ def _legend(made: Figure, title: str) -> None:
         handles, labels = axes.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
     if entries:
-        title = f"Points by {title}"
+        title = f"ERF by {title}"
         made.legend(
             [*entries.values()], [*entries], loc="outside right upper", title=title, frameon=False
         )
