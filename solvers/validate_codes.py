@@ -24,7 +24,7 @@ RIVER_BOTTOM_PSI = 7082.558
 
 class Check(NamedTuple):
     name: str
-    count: int
+    values: int
     worst: float
     allowed: float
     unit: str

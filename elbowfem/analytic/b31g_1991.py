@@ -30,4 +30,4 @@ def safe_pressure(patch: Patch, design: ArrayLike) -> Floats:
     """Never above the `design` pressure, and NaN for a loss outside B31G's range."""
     sizes = Patch.of(patch.diameter, patch.wall, patch.depth, patch.length, 1, 1)
     outside = np.isnan(METHODS["b31g"].failure_pressure(sizes))
-    return np.where(outside, np.nan, safe_share(patch) * design)
+    return np.where(outside, np.nan, safe_share(patch) * np.asarray(design, float))

@@ -72,6 +72,7 @@ def read_listing(columns: Columns, options: Screening) -> Listing:
 
     sieve = _Sieve(table.rows)
     _sift_features(sieve, feature, kinds, has_depth, length > 0)
+    by_kind = len(sieve.skipped)
     sieve.skip_faults("depth", depth_faults)
     sieve.skip_faults("length", length_faults)
     sieve.skip(~has_depth, "has no depth")
@@ -90,7 +91,7 @@ def read_listing(columns: Columns, options: Screening) -> Listing:
     )
     sieve.skip(high < low, "has a tensile strength below its yield strength")
     used, rows = sieve.kept, np.array(table.rows)
-    if not used.any() and (doubtful := [one for one in sieve.skipped if one.attention]):
+    if not used.any() and (doubtful := sieve.skipped[by_kind:]):
         problems = [(f"row {one.row}", one.reason) for one in doubtful[:5]]
         raise InputError([("", "no row can be assessed"), *problems], table.path)
 

@@ -177,7 +177,8 @@ class Assessment:
         The pipes with the worst anomalies come first, up to `MAX_PIPES_DRAWN`. Where pressure
         varies along one, its curves are for the highest.
         """
-        listing, drawn = self.listing, []
+        listing = self.listing
+        drawn: list[Json] = []
         keys = [getattr(listing, name) for name in LIMITS if name != "pressure"]
         pipes, waiting = np.nan_to_num(keys), self.order
         while len(waiting) and len(drawn) < MAX_PIPES_DRAWN:
