@@ -11,7 +11,8 @@ from elbowfem.version import VERSION
 
 if TYPE_CHECKING:
     from elbowfem.errors import ElbowfemError, InputError, MeshError, SolverError
-    from elbowfem.io.case_file import load_case
+    from elbowfem.io.assess_input import assess
+    from elbowfem.io.case_file import load_analytic_case, load_case
     from elbowfem.io.mesh_files import write_mesh
     from elbowfem.io.results import save
     from elbowfem.model import (
@@ -27,28 +28,42 @@ if TYPE_CHECKING:
         Rate,
         Scan,
     )
+    from elbowfem.model.analytic_case import AnalyticCase
     from elbowfem.report.html import write_report
     from elbowfem.solvers.solution import Solution
     from elbowfem.solvers.static import solve
     from elbowfem.studies.burst import Burst, burst
+    from elbowfem.studies.crack import crack
+    from elbowfem.studies.density import density
+    from elbowfem.studies.fatigue import fatigue
+    from elbowfem.studies.monitor import monitor
     from elbowfem.studies.monte_carlo import Study, run_study
+    from elbowfem.studies.reliability import reliability
 
 __version__ = VERSION
 
 _HOMES = {
     "errors": "ElbowfemError InputError MeshError SolverError",
-    "io.case_file": "load_case",
+    "io.assess_input": "assess",
+    "io.case_file": "load_analytic_case load_case",
     "io.mesh_files": "write_mesh",
     "io.results": "save",
     "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate Scan",
+    "model.analytic_case": "AnalyticCase",
     "report.html": "write_report",
     "solvers.solution": "Solution",
     "solvers.static": "solve",
     "studies.burst": "Burst burst",
+    "studies.crack": "crack",
+    "studies.density": "density",
+    "studies.fatigue": "fatigue",
+    "studies.monitor": "monitor",
     "studies.monte_carlo": "Study run_study",
+    "studies.reliability": "reliability",
 }
 
 __all__ = [
+    "AnalyticCase",
     "Burst",
     "Case",
     "Curve",
@@ -67,8 +82,15 @@ __all__ = [
     "Solution",
     "SolverError",
     "Study",
+    "assess",
     "burst",
+    "crack",
+    "density",
+    "fatigue",
+    "load_analytic_case",
     "load_case",
+    "monitor",
+    "reliability",
     "run_study",
     "save",
     "solve",

@@ -8,8 +8,7 @@ from typing import Annotated
 import typer
 
 import elbowfem
-from elbowfem.cli import elements
-from elbowfem.cli.burst import burst
+from elbowfem.cli import assess, burst, crack, elements, fatigue, statistics
 from elbowfem.cli.options import Results
 from elbowfem.errors import ElbowfemError, InputError
 
@@ -62,7 +61,21 @@ def report(folder: Results) -> None:
     print(f"Report: {elbowfem.write_report(folder)}")
 
 
-for command in (init, elements.mesh, elements.solve, burst, elements.view, elements.study, report):
+for command in (
+    init,
+    elements.mesh,
+    elements.solve,
+    burst.burst,
+    elements.view,
+    elements.study,
+    assess.assess,
+    statistics.density,
+    statistics.reliability,
+    statistics.monitor,
+    fatigue.fatigue,
+    crack.crack,
+    report,
+):
     app.command()(command)
 
 

@@ -13,7 +13,17 @@ from elbowfem.io import results
 from elbowfem.report.page import Page, Picture, Table
 
 # Each kind of result has a module `<kind>_page`, with a function `page(saved)`.
-_KINDS = ("solve", "burst", "study")
+_KINDS = (
+    "solve",
+    "burst",
+    "study",
+    "assess",
+    "density",
+    "reliability",
+    "monitor",
+    "fatigue",
+    "crack",
+)
 
 
 def write_report(folder: PathLike) -> Path:
