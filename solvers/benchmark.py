@@ -9,6 +9,7 @@ import argparse
 import cProfile
 import os
 import pstats
+import re
 import statistics
 import subprocess
 import sys
@@ -16,6 +17,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -55,9 +57,11 @@ STAGES = {
 Missed = Iterator[str]
 
 
-def solve(case: Case, density: str | None = None, threads: int = 1) -> Solution:
+def solve(
+    case: Case, density: str | None = None, threads: int = 1, whole: bool = False
+) -> Solution:
     """From nothing: meshing and recovery included."""
-    return solve_mesh(case, build_mesh(case, density), threads)
+    return solve_mesh(case, build_mesh(case, density, whole), threads)
 
 
 def seconds(work: Callable[[], Any], repeats: int) -> float:
@@ -85,7 +89,7 @@ def against_calculix() -> Missed:
         run = calculix.run(deck(case, solution.mesh))
         if not run.finished or len(run.increments) != len(case.pressures):
             yield f"{name}: CalculiX did not take each step in one increment"
-        ours = seconds(lambda case=case: solve(case), 7)  # type: ignore[misc]
+        ours = seconds(partial(solve, case), 7)
         ratio = run.seconds / ours
         row(name, f"{solution.dofs:,}", f"{ours:.3f}", f"{run.seconds:.1f}", f"{ratio:.0f}")
         if ratio < target:
@@ -121,31 +125,31 @@ def against_others() -> Missed:
     row("CHOLMOD, from cvxopt", *(f"{1e3 * one:.1f}" for one in plain.cholmod_seconds(case, mesh)))
 
 
-def _profile(density: str) -> list[str]:
+def _profile(density: str, whole: bool) -> list[str]:
     """One row of the table of stages. It runs in a process of its own, for the peak memory."""
-    import resource
-
     case = x42()
     compile_kernels()
     before, profile = psutil.Process().memory_info().rss, cProfile.Profile()
-    dofs = profile.runcall(solve, case, density).dofs
-    grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 - before
+    dofs = profile.runcall(solve, case, density, 1, whole).dofs
+    # Linux's own mark, since getrusage would carry over the parent's.
+    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
     timed = pstats.Stats(profile).get_stats_profile().func_profiles
-    whole = timed["solve_mesh"].cumtime + timed["build_mesh"].cumtime
-    shares = [sum(timed[name].cumtime for name in names) / whole for names in STAGES.values()]
-    one, two = (seconds(lambda n=n: solve(case, density, n), 3) for n in (1, 2))  # type: ignore[misc]
-    with ramp_for(case, build_mesh(case, density)) as ramp:
+    total = timed["solve_mesh"].cumtime + timed["build_mesh"].cumtime
+    shares = [sum(timed[name].cumtime for name in names) / total for names in STAGES.values()]
+    one, two = (seconds(partial(solve, case, density, threads, whole), 3) for threads in (1, 2))
+    with ramp_for(case, build_mesh(case, density, whole)) as ramp:
         factor = ramp.structure.cholesky
     sizes = [f"{dofs:,}", f"{factor.entries / 1e6:.1f}", f"{factor.operations.sum() / 1e9:.1f}"]
-    costs = [f"{grown / 2**20:.0f}", f"{one:.2f}", f"{two:.2f}"]
-    return [density, *sizes, *costs, *(f"{100 * x:.0f}" for x in (*shares, 1 - sum(shares)))]
+    costs = [f"{int(peak) / 1024 - before / 2**20:.0f}", f"{one:.2f}", f"{two:.2f}"]
+    name = density + ", whole" * whole
+    return [name, *sizes, *costs, *(f"{100 * x:.0f}" for x in (*shares, 1 - sum(shares)))]
 
 
 def stages() -> Missed:
     rows = []
-    for density in ("default", "fine", "finer"):
+    for model in (("default", False), ("fine", False), ("fine", True)):
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            rows.append(pool.submit(_profile, density).result())
+            rows.append(pool.submit(_profile, *model).result())
     table("Mesh", "Unknowns", "Factor, millions", "Gflop", "Memory, MB", "Seconds", "Two threads")
     for cells in rows:
         row(*cells[:7])

@@ -7,7 +7,17 @@ import pytest
 from running import CASE, ROOT, STUDY, run, write
 
 from cases import x42
-from elbowfem import Case, Curve, Defect, InputError, Load, Material, Pipe, load_case
+from elbowfem import (
+    Case,
+    Curve,
+    Defect,
+    InputError,
+    Load,
+    Material,
+    Pipe,
+    load_analytic_case,
+    load_case,
+)
 from elbowfem.model.quantities import convert
 
 BAD = [
@@ -244,5 +254,8 @@ def test_objects_are_frozen_and_their_copies_are_validated():
 
 @pytest.mark.parametrize("folder", ["geometry", "studies"])
 def test_every_example_loads(folder):
-    cases = [load_case(path) for path in (ROOT / folder).glob("*.toml")]
+    cases = [
+        (load_case if folder == "geometry" or "x42" in path.name else load_analytic_case)(path)
+        for path in (ROOT / folder).glob("*.toml")
+    ]
     assert cases and all(case.title for case in cases)

@@ -16,5 +16,5 @@ def crack(
     from elbowfem.studies import crack as analysis
 
     with blaming(case):
-        result = analysis.crack(load_for(case, ("history", "fatigue", "gauge")))
+        result = analysis.crack(load_for(case, ("history",)))
     deliver(result, crack_summary, results_folder(out, case, "crack"), as_json, no_report)

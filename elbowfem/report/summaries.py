@@ -23,6 +23,13 @@ def solve_summary(result: Json) -> list[Part]:
         f"First yield at {result['first_yield_pressure']:.4g} MPa.",
         Table("Peak values", headers, rows, left=2),
     ]
+    if (count := len(levels[0].get("defects", ()))) > 1:
+        headers = ["Pressure, MPa", *(f"Defect {i + 1}" for i in range(count))]
+        rows = [
+            [f"{one['pressure']:g}", *(number(peak["von_mises"], ".1f") for peak in one["defects"])]
+            for one in levels
+        ]
+        parts.append(Table("Peak von Mises stress at each defect, MPa", headers, rows))
     return parts + mesh_check_summary(result)
 
 
