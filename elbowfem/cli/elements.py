@@ -2,7 +2,7 @@
 
 import sys
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -37,19 +37,49 @@ def solve(
 
     Example: elbowfem solve geometry/x42_elbow.toml
     """
-    from elbowfem.cli.terminal import blaming, deliver
-    from elbowfem.folders import locked
     from elbowfem.report.summaries import solve_summary
 
+    _analyse("solve", solve_summary, case, out, check_mesh, as_json, no_report)
+
+
+def burst(
+    case: CaseFile,
+    out: Out = None,
+    check_mesh: CheckMesh = False,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Find the burst pressure, with the code formulas beside it.
+
+    Example: elbowfem burst geometry/x42_elbow.toml
+    """
+    from elbowfem.report.burst_summary import burst_summary
+
+    _analyse("burst", burst_summary, case, out, check_mesh, as_json, no_report)
+
+
+def _analyse(
+    name: str,
+    summary: Any,
+    case: Path,
+    out: Path | None,
+    check_mesh: bool,
+    as_json: bool,
+    no_report: bool,
+) -> None:
+    """Run the public function `name`. If its solver fails, what it reached is still delivered."""
+    from elbowfem.cli.terminal import blaming, deliver
+    from elbowfem.folders import locked
+
     loaded = elbowfem.load_case(case)
-    with blaming(case), locked(results_folder(out, case, "solve")) as folder:
+    with blaming(case), locked(results_folder(out, case, name)) as folder:
         try:
-            solution = elbowfem.solve(loaded, check_mesh=check_mesh)
+            result = getattr(elbowfem, name)(loaded, check_mesh=check_mesh)
         except elbowfem.SolverError as error:
             if error.solution:
-                deliver(error.solution, solve_summary, folder, as_json, no_report)
+                deliver(error.solution, summary, folder, as_json, no_report)
             raise
-        deliver(solution, solve_summary, folder, as_json, no_report)
+        deliver(result, summary, folder, as_json, no_report)
 
 
 def study(

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import elbowfem
-from elbowfem.cli import assess, burst, crack, elements, fatigue, statistics
+from elbowfem.cli import assess, crack, elements, fatigue, statistics
 from elbowfem.cli.options import Results
 from elbowfem.errors import ElbowfemError, InputError
 
@@ -65,7 +65,7 @@ for command in (
     init,
     elements.mesh,
     elements.solve,
-    burst.burst,
+    elements.burst,
     elements.view,
     elements.study,
     assess.assess,

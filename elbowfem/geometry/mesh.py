@@ -28,3 +28,8 @@ class Mesh:
     grid_coordinates: Floats  # (m, k), whose level sets run along the mesh lines.
     min_jacobian_ratio: float  # The least, over elements, of smallest over largest Jacobian.
     warnings: tuple[str, ...] = ()  # Where the mesh is not quite the defect that was asked for.
+
+    def summary(self) -> dict[str, float]:
+        """What a result's JSON says of its mesh."""
+        sizes = {"nodes": len(self.nodes), "elements": len(self.elements)}
+        return {**sizes, "min_jacobian_ratio": self.min_jacobian_ratio}

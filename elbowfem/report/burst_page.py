@@ -3,13 +3,12 @@
 from matplotlib.figure import Figure
 
 from elbowfem.analytic.corroded import METHODS
-from elbowfem.errors import RenderError
 from elbowfem.io.results import Saved
 from elbowfem.report import plots
 from elbowfem.report.burst_summary import burst_summary
 from elbowfem.report.inputs import inputs_table
 from elbowfem.report.page import Page, Picture, Section
-from elbowfem.report.render import View, render
+from elbowfem.report.render import View, draw
 from elbowfem.report.summaries import Json
 
 _METHOD = (
@@ -35,12 +34,7 @@ _LINES = {"limit": ("0.45", ":"), "ligament": ("0.2", "--"), "burst": ("firebric
 def page(saved: Saved) -> Page:
     result, case = saved.result, saved.case
     warnings = list(result["warnings"])
-    views = _views(saved)
-    try:
-        render(saved.folder, {name: view for name, (view, _) in views.items()})
-    except RenderError as error:
-        views = {}
-        warnings.append(f"The numbers stand, but this report has no 3D pictures: {error}")
+    pictures = draw(saved.folder, _views(saved), warnings)
     path = "Each dot is a converged step. The ligament's strain is the least along its line."
     subject = (
         "weakest defect alone; the table has the sound wall's" if case.defect else "sound wall"
@@ -50,7 +44,7 @@ def page(saved: Saved) -> Page:
     sections = [
         Section("Pressure against strain", [Picture("burst_path", path, _path(result))]),
         Section("Beside the formulas", [Picture("burst_formulas", beside, _formulas(result))]),
-        Section("Deformed shape", [Picture(name, text) for name, (_, text) in views.items()]),
+        Section("Deformed shape", list(pictures.values())),
         Section("Mesh", [about_mesh]),
     ]
     title = case.title or "Burst pressure"

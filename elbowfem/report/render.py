@@ -10,6 +10,7 @@ from pathlib import Path
 
 from elbowfem.errors import InputError, RenderError
 from elbowfem.io.results import Saved
+from elbowfem.report.page import Picture
 
 FIELDS = {
     "von_mises": "von Mises stress, MPa",
@@ -29,9 +30,16 @@ class View:
     close_up: bool = False
 
 
-def render(folder: Path, views: Mapping[str, View]) -> None:
-    """Draw each view of the folder's result as `<name>.png` in it."""
-    _run(folder, [(str(folder / f"{name}.png"), asdict(view)) for name, view in views.items()])
+def draw(
+    folder: Path, views: Mapping[str, tuple[View, str]], warnings: list[str]
+) -> dict[str, Picture]:
+    """Each view and caption as a picture, `<name>.png`; or none, and a warning that says why."""
+    try:
+        _run(folder, [(str(folder / f"{name}.png"), asdict(one[0])) for name, one in views.items()])
+    except RenderError as error:
+        warnings.append(f"The numbers stand, but this report has no 3D pictures: {error}")
+        return {}
+    return {name: Picture(name, caption) for name, (_, caption) in views.items()}
 
 
 def show(saved: Saved, view: View, screenshot: Path | None) -> None:

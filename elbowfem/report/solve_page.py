@@ -2,12 +2,11 @@
 
 from matplotlib.figure import Figure
 
-from elbowfem.errors import RenderError
 from elbowfem.io.results import Saved
 from elbowfem.report import plots
 from elbowfem.report.inputs import inputs_table
 from elbowfem.report.page import Page, Part, Picture, Section, Table, number
-from elbowfem.report.render import View, render
+from elbowfem.report.render import View, draw
 from elbowfem.report.summaries import solve_summary
 from elbowfem.solvers.hardening import hardening_of
 
@@ -28,13 +27,7 @@ METHOD = (
 def page(saved: Saved) -> Page:
     result, case = saved.result, saved.case
     warnings = list(result["warnings"])
-    views = _views(saved)
-    try:
-        render(saved.folder, {name: view for name, (view, _) in views.items()})
-    except RenderError as error:
-        views = {}
-        warnings.append(f"The numbers stand, but this report has no 3D pictures: {error}")
-    pictures = {name: Picture(name, caption) for name, (_, caption) in views.items()}
+    pictures = draw(saved.folder, _views(saved), warnings)
 
     mesh = result["mesh"]
     about_mesh = (

@@ -81,11 +81,7 @@ class Solution:
             "first_yield_pressure": self.first_yield_pressure,
             "elastic_stress": self.elastic_stress,
             "levels": [asdict(level) for level in self.levels],
-            "mesh": {
-                "nodes": len(self.mesh.nodes),
-                "elements": len(self.mesh.elements),
-                "min_jacobian_ratio": self.mesh.min_jacobian_ratio,
-            },
+            "mesh": self.mesh.summary(),
             "mesh_check": self.mesh_check and [asdict(change) for change in self.mesh_check],
             "warnings": list(self.warnings),
         }

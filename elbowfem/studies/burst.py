@@ -77,11 +77,7 @@ class Burst:
             "path": [asdict(step) for step in self.path],
             "failing_step": self.failing_step,
             "dofs": self.dofs,
-            "mesh": {
-                "nodes": len(self.mesh.nodes),
-                "elements": len(self.mesh.elements),
-                "min_jacobian_ratio": self.mesh.min_jacobian_ratio,
-            },
+            "mesh": self.mesh.summary(),
             "mesh_check": self.mesh_check and [asdict(change) for change in self.mesh_check],
             "warnings": list(self.warnings),
         }
@@ -200,5 +196,5 @@ def _load_warnings(case: Case, mesh: Mesh, limit: Limit, pressure: float) -> Ite
     ) > _LARGE_TURN:
         yield (
             f"An end has turned by {turn:.0f} degrees when the wall fails. The end forces keep "
-            "their first direction, so the moment on the pipe is no longer the one that was given."
+            "their first direction, so the moment on the pipe differs from the one that was given."
         )
