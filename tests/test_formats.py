@@ -66,3 +66,12 @@ def test_a_later_or_damaged_result_is_refused(saved, damage, said):
     path.write_text(damage(json.loads(path.read_text())))
     status, _, err = run("report", path.parent)
     assert status == 2 and said in err
+
+
+@pytest.mark.parametrize(
+    "kind", ["burst", "assess", "density", "reliability", "monitor", "fatigue", "crack"]
+)
+def test_every_other_kind_of_old_result_is_reported(saved, kind):
+    assert load(saved / kind).kind == kind
+    assert run("report", saved / kind).status == 0
+    assert "<img" in (saved / kind / "report.html").read_text("utf-8")

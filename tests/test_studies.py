@@ -185,3 +185,17 @@ def test_a_store_that_cannot_be_trusted_is_refused_and_left_alone(
     with pytest.raises(ElbowfemError, match=said):
         run_study(case, tmp_path, jobs=1)
     assert path.read_bytes() == before
+
+
+def test_a_study_grows_an_ellipsoid_anywhere_under_a_preload():
+    """With no scatter, its one sample is the solve of the same defect."""
+    place = {"shape": "ellipsoid", "angle": "crown", "length": 120, "width": 80, "depth": 4}
+    case = x42(None, None, [3], "coarse", load={"temperature_change": 10}, **place)
+    rates = {name: {"mean": place[name], "cov": 0} for name in ("length", "width", "depth")}
+    growth, sampling = rates | {"onset": 0, "exponent": 1}, {"years": [1], "samples": 2}
+    [row] = run_study(case.replace(growth=growth, monte_carlo=sampling), jobs=1).results
+    [level] = solve(case).levels
+    assert row.mean == pytest.approx(level.defect.von_mises)
+    assert row.points["corner_fillet"].mean == pytest.approx(
+        level.points["corner_fillet"].von_mises
+    )
