@@ -47,7 +47,7 @@ def test_an_old_store_resumes_with_no_solve(saved, monkeypatch):
 
 def test_a_store_of_other_numerics_is_kept_but_not_used(saved, monkeypatch):
     monkeypatch.setattr("elbowfem.studies.store._NUMERICS", 0)
-    monkeypatch.setattr("elbowfem.studies.runner.solve_sample", lambda case, sizes: 1 / 0)
+    monkeypatch.setattr("elbowfem.studies.sample_solves.solve_sample", lambda case, sizes: 1 / 0)
     old = load(saved / "study")
     assert {row.unsolved for row in run_study(old.case, old.folder, jobs=1).results} == {3}
 

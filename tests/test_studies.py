@@ -12,7 +12,7 @@ from cases import x42
 from elbowfem import ElbowfemError, load_case, run_study, solve
 from elbowfem.stats.laguerre import safe_exceedance
 from elbowfem.stats.sample import interval
-from elbowfem.studies import runner
+from elbowfem.studies import runner, sample_solves
 from elbowfem.studies.estimates import estimate, series_warnings
 from elbowfem.studies.outcome import Outcome
 
@@ -33,7 +33,7 @@ def ligament(monkeypatch):
         status = ["elastic" if s < 290 else "plastic" if s < 430 else "ruptured" for s in stress]
         return Outcome(status, [[s] * 6 for s in stress], [float(s >= 290) for s in stress])
 
-    monkeypatch.setattr(runner, "solve_sample", solve_sample)
+    monkeypatch.setattr(sample_solves, "solve_sample", solve_sample)
     monkeypatch.setattr(runner, "compile_kernels", lambda: None)
     return solve_sample
 
@@ -138,7 +138,7 @@ def test_a_sample_that_crashes_is_unsolved_and_is_tried_again(
     depth = next(whole.samples())["depth"]
     with monkeypatch.context() as patch:
         patch.setattr(
-            runner, "solve_sample", lambda c, s: ligament(c, s) if s[2] != depth else 1 / 0
+            sample_solves, "solve_sample", lambda c, s: ligament(c, s) if s[2] != depth else 1 / 0
         )
         broken = run_study(case, tmp_path, jobs=1)
     assert [row.unsolved for row in broken.results] == [1, 1, 0, 0]

@@ -21,8 +21,7 @@ from elbowfem.model.table import AnyTable, build
 
 MAX_FILE_MB = 1
 MAX_EXTENDS = 20
-# One file may serve both kinds of command, and each passes over the other's tables. [scatter] is
-# not among them: a solve that left it out would look like one that had used it.
+# One file may serve both kinds of command, and each passes over the other's tables.
 _ONLY_ANALYTIC = ("analytic", "reliability", "history", "fatigue", "gauge", "crack")
 _ONLY_ELEMENTS = ("mesh", "growth", "monte_carlo")
 # By table: a function in this package that takes the `Document`, puts the contents of the files
@@ -55,7 +54,7 @@ class Document:
 def load_case(path: PathLike) -> Case:
     """Read a case or study file. `InputError` lists every problem in it, by key."""
     path = Path(path)
-    case = _load(Case, path, _ONLY_ANALYTIC, ())
+    case = _load(Case, path, _ONLY_ANALYTIC, ("scatter",))
     if case.pipe.bend_radius is None and "bend_angle" in case.pipe.model_fields_set:
         logging.getLogger(__name__).warning(
             f"{path}: pipe.bend_angle is not used: with no bend_radius the pipe is straight."

@@ -12,6 +12,7 @@ from elbowfem.model.load import Load
 from elbowfem.model.material import Material
 from elbowfem.model.pipe import Pipe
 from elbowfem.model.quantities import convert
+from elbowfem.model.scatter import Scatter
 from elbowfem.model.study import Growth, MonteCarlo
 from elbowfem.model.table import Problems, Rule, Table
 
@@ -27,9 +28,7 @@ class MeshOptions(Table):
 class Case(Table):
     """A component and its load. The fields are the tables of a case file."""
 
-    unsupported: ClassVar[Mapping[str, str]] = dict.fromkeys(
-        ("scatter", "sweep"), "is not supported in this release: remove the table"
-    )
+    unsupported: ClassVar[Mapping[str, str]] = {"sweep": "is not supported in this release"}
 
     title: str = ""
     pipe: Pipe = Field(description="add a [pipe] table")
@@ -39,6 +38,7 @@ class Case(Table):
     mesh: MeshOptions = MeshOptions()
     growth: Growth | None = None
     monte_carlo: MonteCarlo | None = None
+    scatter: Scatter | None = None
 
     @property
     def pressures(self) -> tuple[float, ...]:

@@ -10,7 +10,7 @@ from elbowfem.model import Growth
 from elbowfem.studies.estimates import RUPTURED, YIELDED
 from elbowfem.studies.growth import mean_coefficients, sizes_at
 from elbowfem.studies.outcome import Sizes
-from elbowfem.studies.runner import Runner
+from elbowfem.studies.sample_solves import SampleSolves
 
 _FIRST_LOOKS = 6
 
@@ -50,7 +50,7 @@ def first_looks(growth: Growth, last_year: float) -> dict[float, Sizes]:
     return {year: _mean_sizes(growth, year) for year in sorted(years)}
 
 
-def follow_mean_defect(runner: Runner, growth: Growth, last_year: float) -> MeanDefect:
+def follow_mean_defect(runner: SampleSolves, growth: Growth, last_year: float) -> MeanDefect:
     """Halve every gap across which a status changes, until none is over a year wide."""
     history: dict[float, MeanYear] = {}
     wanted = first_looks(growth, last_year)

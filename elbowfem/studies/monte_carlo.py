@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field
 from itertools import chain
 from typing import Any, ClassVar
@@ -12,16 +11,15 @@ from numpy.typing import NDArray
 
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
-from elbowfem.folders import PathLike, locked
+from elbowfem.folders import PathLike
 from elbowfem.model import Case, Growth, Material, MonteCarlo
 from elbowfem.solvers.hardening import hardening_of
 from elbowfem.studies.estimates import Estimate, estimate, series_warnings
 from elbowfem.studies.growth import draw_coefficients, sizes_at
 from elbowfem.studies.mean_defect import MeanDefect, first_looks, follow_mean_defect
 from elbowfem.studies.outcome import PLACES, STATUSES
-from elbowfem.studies.pool import job_count
-from elbowfem.studies.runner import Progress, Runner, determining_inputs
-from elbowfem.studies.store import open_store
+from elbowfem.studies.runner import Execution, Progress
+from elbowfem.studies.sample_solves import SampleSolves, open_solves
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +91,7 @@ def run_study(
     out: PathLike | None = None,
     *,
     jobs: int | None = None,
+    scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Study:
     """Run the case's study on `jobs` workers, by default one a core.
@@ -101,14 +100,9 @@ def run_study(
     not repeated. `progress(done, planned)` is called as solves finish.
     """
     growth, sampling = _tables(case)
-    workers = job_count(jobs)
     coefficients = draw_coefficients(growth, sampling)
     sizes = np.array([sizes_at(growth, coefficients, year) for year in sampling.years])
-    with (
-        locked(out) if out is not None else nullcontext() as folder,
-        open_store(folder, determining_inputs(case)) as store,
-    ):
-        runner = Runner(case, store, workers, progress)
+    with open_solves(case, Execution(out, jobs, scheduler, progress)) as runner:
         drawn = (tuple(one.tolist()) for sample in sizes.transpose(1, 0, 2) for one in sample)
         runner.complete(chain(first_looks(growth, sampling.years[-1]).values(), drawn))
         mean_defect = follow_mean_defect(runner, growth, sampling.years[-1])
@@ -118,7 +112,7 @@ def run_study(
         *_curve_warnings(case.material),
         *series_warnings(results),
     )
-    return Study(case, runner.solves, tuple(results), mean_defect, warnings, samples)
+    return Study(case, runner.runner.solves, tuple(results), mean_defect, warnings, samples)
 
 
 def _tables(case: Case) -> tuple[Growth, MonteCarlo]:
@@ -131,7 +125,7 @@ def _tables(case: Case) -> tuple[Growth, MonteCarlo]:
 
 
 def _collect(
-    runner: Runner, sampling: MonteCarlo, sizes: Floats
+    runner: SampleSolves, sampling: MonteCarlo, sizes: Floats
 ) -> tuple[Samples, list[Estimate], Counter[str]]:
     case = runner.case
     shape = (*sizes.shape[:2], len(case.pressures))

@@ -1,41 +1,44 @@
-"""Turns defect sizes into outcomes: from the store where it can, by solving where it must."""
+"""Turns tasks into outcomes: from the store where it can, by solving where it must."""
 
 import logging
-from collections.abc import Callable, Iterable
-from contextlib import closing
-from dataclasses import asdict
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import closing, contextmanager, nullcontext
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from elbowfem.model import Case
+from elbowfem.folders import PathLike, locked
 from elbowfem.solvers.static import compile_kernels
-from elbowfem.studies.outcome import Outcome, Sizes, leaks, solve_sample, template
-from elbowfem.studies.pool import run_all
-from elbowfem.studies.store import Store
+from elbowfem.studies.pool import job_count, run_all
+from elbowfem.studies.store import Store, open_store
 
 Progress = Callable[[int, int], None]
+# From a task, which is hashable and is its own key in the store, to its outcome. JSON holds both.
+Work = Callable[[Any], dict[str, Any]]
 _DIED = "its worker died each time, perhaps for lack of memory"
 
 
-def determining_inputs(case: Case) -> dict[str, Any]:
-    """All that a sample's outcome depends on, besides its three sizes."""
-    tables = case.replace(defect=[template(case)]).model_dump(
-        mode="json",
-        exclude_defaults=True,  # A key that a later release adds then changes no fingerprint.
-        exclude={
-            "title": True,
-            "monte_carlo": True,
-            "growth": True,
-            "material": {"curve": {"source"}},
-        },
-    )
-    return {"analysis": "solve", **tables}
+@dataclass(frozen=True)
+class Lost:
+    """A task that crashed. It is not stored, so the next run tries it again."""
+
+    reason: str
 
 
-def _attempt(case: Case, sizes: Sizes) -> Outcome | str:
-    """The outcome, or what went wrong unforeseen: one sample must not bar the study for good."""
+@dataclass(frozen=True)
+class Execution:
+    """Where a run is kept, who does its solves, and who is told of them."""
+
+    out: PathLike | None = None
+    jobs: int | None = None
+    scheduler: str | None = None
+    progress: Progress | None = None
+
+
+def _attempt(work: Work, task: Hashable) -> dict[str, Any] | str:
+    """The outcome, or what went wrong unforeseen: one task must not bar the run for good."""
     try:
-        return solve_sample(case, sizes)
+        return work(task)
     except Exception as error:
         return f"{type(error).__name__}: {error}"
 
@@ -43,48 +46,54 @@ def _attempt(case: Case, sizes: Sizes) -> Outcome | str:
 class Runner:
     """`solves` counts the finite-element solves of this run."""
 
-    def __init__(self, case: Case, store: Store, jobs: int, progress: Progress | None) -> None:
-        self.case, self.store, self.jobs, self.progress = case, store, jobs, progress
+    def __init__(self, work: Work, store: Store, jobs: int, progress: Progress | None) -> None:
+        self._work, self._store, self._jobs, self._progress = work, store, jobs, progress
         self.solves = self._planned = 0
-        self._lost: dict[Sizes, str] = {}  # With the reason. These are not stored.
+        self._lost: dict[Hashable, Lost] = {}
         if others := store.count_others():
             logging.getLogger(__name__).info(
                 f"The folder holds {others:,} solves of other inputs. They are kept, but not used."
             )
 
-    def complete(self, wanted: Iterable[Sizes]) -> None:
+    def complete(self, wanted: Iterable[Hashable]) -> None:
         """Solve and store whichever of `wanted` have no outcome yet."""
-        missing = [sizes for sizes in dict.fromkeys(wanted) if self._find(sizes) is None]
+        missing = [task for task in dict.fromkeys(wanted) if self._find(task) is None]
         if not missing:
             return
         if not self._planned:
-            # Once, so that workers only load them, and a broken install is not blamed on samples.
+            # Once, so that workers only load them, and a broken install is not blamed on tasks.
             compile_kernels()
         self._planned += len(missing)
         self._tell()
-        with closing(run_all(partial(_attempt, self.case), missing, self.jobs)) as finished:
-            for sizes, outcome in finished:
-                if isinstance(outcome, Outcome):
-                    self.store.put(sizes, asdict(outcome))
+        with closing(run_all(partial(_attempt, self._work), missing, self._jobs)) as finished:
+            for task, outcome in finished:
+                if isinstance(outcome, dict):
+                    self._store.put(task, outcome)
                 else:
-                    self._lost[sizes] = f"{outcome or _DIED}; the next run tries it again"
+                    self._lost[task] = Lost(f"{outcome or _DIED}; the next run tries it again")
                 self.solves += 1
                 self._tell()
 
-    def outcome(self, sizes: Sizes) -> Outcome:
-        """The outcome of sizes that have been completed."""
-        found = self._find(sizes)
+    def outcome(self, task: Hashable) -> dict[str, Any] | Lost:
+        """The outcome of a task that has been completed."""
+        found = self._find(task)
         assert found is not None
         return found
 
-    def _find(self, sizes: Sizes) -> Outcome | None:
-        if leaks(self.case, sizes):
-            return Outcome.without_stress(self.case, "leak")
-        if sizes in self._lost:
-            return Outcome.without_stress(self.case, "unsolved", self._lost[sizes])
-        stored = self.store.get(sizes)
-        return Outcome(**stored) if stored else None
+    def _find(self, task: Hashable) -> dict[str, Any] | Lost | None:
+        return self._lost.get(task) or self._store.get(task)
 
     def _tell(self) -> None:
-        if self.progress:
-            self.progress(self.solves, self._planned)
+        if self._progress:
+            self._progress(self.solves, self._planned)
+
+
+@contextmanager
+def open_runner(work: Work, inputs: dict[str, Any], execution: Execution) -> Iterator[Runner]:
+    """A runner on the folder's store. `inputs` are all that an outcome depends on but its task."""
+    jobs = job_count(execution.jobs)
+    with (
+        locked(execution.out) if execution.out is not None else nullcontext() as folder,
+        open_store(folder, inputs) as store,
+    ):
+        yield Runner(work, store, jobs, execution.progress)
