@@ -1,18 +1,19 @@
 """The case, said back as it was understood."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from elbowfem.model import Case, Defect, Load
 from elbowfem.model.analytic_case import AnalyticCase
-from elbowfem.model.defect import ANGLES, SIZES
+from elbowfem.model.defect import ANGLES
 from elbowfem.report.page import Table
 
 
-def inputs_table(case: Case, study: bool = False) -> Table:
-    rows = [*_pipe(case), *_material(case), *_defect(case, study)]
+def inputs_table(case: Case, study: Sequence[tuple[str, str]] = ()) -> Table:
+    """`study` holds the rows that a study adds; it then sets the defect's sizes."""
+    rows = [*_pipe(case), *_material(case), *_defect(case, bool(study))]
     rows += [*_loads(case), ("Mesh density", case.mesh.density)]
-    return Table("", ("Input", "Value"), [*rows, *(_study(case) if study else ())], left=2)
+    return Table("", ("Input", "Value"), [*rows, *study], left=2)
 
 
 def _pipe(case: Case) -> Iterator[tuple[str, str]]:
@@ -82,17 +83,6 @@ def _loads(case: Case) -> Iterator[tuple[str, str]]:
     if load.bending_moment:
         side = "0° (extrados)" if load.bending_moment > 0 else "180° (intrados)"
         yield "Bending moment", f"{abs(load.bending_moment) / 1e6:g} kN m, stretching {side}"
-
-
-def _study(case: Case) -> Iterator[tuple[str, str]]:
-    growth, sampling = case.growth, case.monte_carlo
-    assert growth and sampling
-    yield "Growth", f"size = k (year - {growth.onset:g})^{growth.exponent:g}"
-    for name in SIZES:
-        rate = getattr(growth, name)
-        yield f"k of {name}", f"lognormal, mean {rate.mean:g} mm, CoV {rate.cov:g}"
-    yield "Years", ", ".join(f"{year:g}" for year in sampling.years)
-    yield "Samples", f"{sampling.samples} a year, {sampling.sampler}, seed {sampling.seed}"
 
 
 def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, str]]:

@@ -1,6 +1,10 @@
 """The report of `elbowfem study`."""
 
+from collections.abc import Iterator
+
 from elbowfem.io.results import Saved
+from elbowfem.model import Case
+from elbowfem.model.defect import SIZES
 from elbowfem.report import solve_page, study_plots
 from elbowfem.report.inputs import inputs_table
 from elbowfem.report.page import Page, Picture, Section, Table, number
@@ -73,10 +77,21 @@ def page(saved: Saved) -> Page:
         saved.case.title or "Monte Carlo study",
         study_summary(result),
         sections,
-        [inputs_table(saved.case, study=True)],
+        [inputs_table(saved.case, [*_study(saved.case)])],
         (*_METHOD, *solve_page.METHOD),
         result["warnings"],
     )
+
+
+def _study(case: Case) -> Iterator[tuple[str, str]]:
+    growth, sampling = case.growth, case.monte_carlo
+    assert growth and sampling
+    yield "Growth", f"size = k (year - {growth.onset:g})^{growth.exponent:g}"
+    for name in SIZES:
+        rate = getattr(growth, name)
+        yield f"k of {name}", f"lognormal, mean {rate.mean:g} mm, CoV {rate.cov:g}"
+    yield "Years", ", ".join(f"{year:g}" for year in sampling.years)
+    yield "Samples", f"{sampling.samples} a year, {sampling.sampler}, seed {sampling.seed}"
 
 
 def _details(result: Json) -> Table:
