@@ -12,20 +12,28 @@ import scipy.linalg  # noqa: F401  (loads the BLAS that `_blas` looks for)
 from numba.core import event
 from threadpoolctl import ThreadpoolController
 
+from elbowfem.solvers.kernel_cache import cache_folder
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 Item = TypeVar("Item")
 
 # Reordered sums let loops vectorise. NaN keeps its meaning, so a bad state is still seen.
 _FAST = {"contract", "reassoc", "nsz", "arcp"}
 _PARALLEL_ELEMENTS = 2000  # Below this, waking threads costs what they gain.
+_CACHE = cache_folder()
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use and keep the result on disk, in the user's cache if need be.
-
-    numba sees only a kernel's own file change, so a kernel calls none from another file.
-    """
-    return numba.njit(cache=True, nogil=True, fastmath=_FAST, error_model="numpy")(function)
+    """Compile on first use, and keep the result on disk if any folder can be written."""
+    compiled = numba.njit(nogil=True, fastmath=_FAST, error_model="numpy")(function)
+    if _CACHE and not numba.config.DISABLE_JIT:
+        # numba reads its setting only here, so the caller's own kernels stay where they were.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return compiled
 
 
 class _CompileNotice(event.Listener):
@@ -38,6 +46,8 @@ class _CompileNotice(event.Listener):
             self.told = True
             logging.getLogger(__name__).info(
                 "Compiling solver kernels: each once, and kept on disk."
+                if _CACHE
+                else "Compiling solver kernels. To keep them, set NUMBA_CACHE_DIR to a folder."
             )
 
     def on_end(self, ended: Any) -> None:
