@@ -1,6 +1,7 @@
 """Writing to a results folder safely: one run at a time, and never half a file."""
 
 import os
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,6 +11,8 @@ from filelock import FileLock, Timeout
 from elbowfem.errors import InputError, StoreError
 
 PathLike = str | os.PathLike[str]
+
+_PAUSES = (0.02, 0.1, 0.4, 1.0)  # Seconds.
 
 
 @contextmanager
@@ -42,16 +45,31 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            scratch.replace(path)
+            _replace(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error.strerror) from error
 
 
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows replaces no file that is open, and its virus scanner opens each new one briefly."""
+    for pause in *_PAUSES, 0:
+        try:
+            scratch.replace(path)
+            return
+        except PermissionError:
+            time.sleep(pause)
+    raise StoreError(
+        f"{path}: is read-only, or open in another program. Close it there, or choose another "
+        "folder, and run the same command again"
+    )
+
+
 def write_text(path: Path, text: str) -> None:
+    """A file's name that is not in the system's encoding holds characters that UTF-8 lacks."""
     with replacing(path) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8", errors="backslashreplace")
 
 
 def unwritable(path: Path, reason: object) -> StoreError:

@@ -2,12 +2,13 @@
 
 import json
 import os
-import subprocess
 import sys
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from elbowfem.children import run_module
+from elbowfem.cures import for_pictures
 from elbowfem.errors import InputError, RenderError
 from elbowfem.io.results import Saved
 from elbowfem.report.page import Picture
@@ -17,7 +18,9 @@ FIELDS = {
     "plastic_strain": "Equivalent plastic strain",
     "displacement": "Displacement, mm",
 }
-DRAWN_EXIT, REFUSED_EXIT = 0, 3
+# Not 3, which is what a crash by abort() gives on Windows.
+DRAWN_EXIT, REFUSED_EXIT = 0, 65
+_PATIENCE = 900  # Seconds, after which a graphics driver is taken to have hung.
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,9 @@ def draw(
     folder: Path, views: Mapping[str, tuple[View, str]], warnings: list[str]
 ) -> dict[str, Picture]:
     """Each view and caption as a picture, `<name>.png`; or none, and a warning that says why."""
+    jobs = [(str(folder / f"{name}.png"), asdict(view)) for name, (view, _) in views.items()]
     try:
-        _run(folder, [(str(folder / f"{name}.png"), asdict(one[0])) for name, one in views.items()])
+        _run(folder, jobs, _PATIENCE)
     except RenderError as error:
         warnings.append(f"The numbers stand, but this report has no 3D pictures: {error}")
         return {}
@@ -63,18 +67,13 @@ def show(saved: Saved, view: View, screenshot: Path | None) -> None:
         problems.append(("--screenshot", "there is no display to open a window on: give a file"))
     if problems:
         raise InputError(problems, saved.folder)
-    _run(saved.folder, [(screenshot and str(screenshot), asdict(view))])
+    job = screenshot and str(screenshot), asdict(view)
+    _run(saved.folder, [job], _PATIENCE if screenshot else None)
 
 
-def _run(folder: Path, jobs: object) -> None:
-    # -P keeps a file in the working folder from standing in for a library.
-    command = [sys.executable, "-P", "-m", "elbowfem.report.viewer", str(folder), json.dumps(jobs)]
-    child = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-    if child.returncode == REFUSED_EXIT:
-        raise RenderError(child.stdout.strip())
-    if child.returncode != DRAWN_EXIT:
-        said = child.stderr.strip().splitlines()[-1:] or [f"exit status {child.returncode}"]
-        raise RenderError(
-            f"VTK could not draw ({said[0][:200]}). With no display it needs a software "
-            "renderer; on Debian or Ubuntu, run: sudo apt-get install libosmesa6"
-        )
+def _run(folder: Path, jobs: object, patience: float | None) -> None:
+    child = run_module("elbowfem.report.viewer", str(folder), json.dumps(jobs), patience=patience)
+    if child.status == REFUSED_EXIT:
+        raise RenderError(child.output.strip())
+    if child.status != DRAWN_EXIT:
+        raise RenderError(f"VTK could not draw ({child.end}). {for_pictures(child.end)}")
