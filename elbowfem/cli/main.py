@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import elbowfem
-from elbowfem.cli import assess, crack, elements, fatigue, statistics
+from elbowfem.cli import assess, crack, doctor, elements, fatigue, statistics
 from elbowfem.cli.options import Results
 from elbowfem.errors import ElbowfemError, InputError
 
@@ -75,6 +75,7 @@ for command in (
     fatigue.fatigue,
     crack.crack,
     report,
+    doctor.doctor,
 ):
     app.command()(command)
 
@@ -90,5 +91,7 @@ def main() -> None:
     except (ElbowfemError, OSError) as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except ImportError as error:
+        sys.exit(f"Error: a library did not load ({error}). For the cure, run: elbowfem doctor")
     except MemoryError:
         sys.exit("Error: out of memory: use a lower mesh.density, or fewer --jobs")
