@@ -1,8 +1,15 @@
-# make demo   installs elbowfem, and runs the X42 elbow's solve and a small study
-# make test   installs the development tools too, and runs the tests
+# make demo     installs elbowfem, and runs the X42 elbow's solve and a small study
+# make test     installs the locked development tools too, and runs the tests on every core
+# make lowest   runs the tests with every dependency at its lower bound
+# make lock     brings the lock file into line with pyproject.toml; UPGRADE=1 takes the newest
 
 PYTHON ?= python3
 BIN := .venv/bin
+LOCK := requirements-dev.txt
+LOWEST ?= build/lowest
+UV ?= $(BIN)/uv
+# A file's tests stay together, because they share fixtures. TESTS may name some files.
+PYTEST := -m pytest --numprocesses auto --dist loadfile $(TESTS)
 
 # The shared libraries that gmsh's wheel links to, each with its Debian or Ubuntu package.
 GMSH_LIBRARIES := libGLU.so.1:libglu1-mesa libGL.so.1:libgl1 libX11.so.6:libx11-6 \
@@ -35,7 +42,7 @@ provide = [ "$$(uname)" = Linux ] || exit 0; \
 	done; \
 	[ -z "$$missing" ] || $(call apt,$$missing,$(2))
 
-.PHONY: demo test install install-dev libraries
+.PHONY: demo test lowest lock install install-dev libraries browser
 .NOTPARALLEL:
 
 demo: install
@@ -46,7 +53,18 @@ demo: install
 		"$$PWD/results/x42_demo_study/report.html"
 
 test: install-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python $(PYTEST)
+
+# Its kernels are kept apart, or two releases of numba would take turns to compile them.
+lowest: $(UV) libraries
+	$(UV) venv --quiet --clear --python $(PYTHON) $(LOWEST)
+	grep -oE '[a-z0-9-]+>=[0-9.]+' pyproject.toml | sed 's/>=/==/' > $(LOWEST)/bounds.txt
+	$(UV) pip install --python $(LOWEST) --constraints $(LOWEST)/bounds.txt --editable '.[test]'
+	NUMBA_CACHE_DIR="$(abspath $(LOWEST))/kernels" $(LOWEST)/bin/python $(PYTEST)
+
+lock: $(UV)
+	$(UV) pip compile pyproject.toml --quiet --extra dev --universal --python-version 3.11 \
+		--custom-compile-command 'make lock' $(if $(UPGRADE),--upgrade) --output-file $(LOCK)
 
 install: .venv/installed libraries
 
@@ -55,6 +73,12 @@ install-dev: .venv/installed-dev libraries
 libraries: | $(BIN)/pip
 	@$(call provide,$(GMSH_LIBRARIES),gmsh)
 	@$(call provide,$(RENDERER),3D pictures with no display) || echo "Going on without it." >&2
+
+browser:
+	@command -v chromium >/dev/null || $(call apt,chromium,the browser test)
+
+$(BIN)/uv: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --constraint $(LOCK) uv
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || { \
@@ -66,6 +90,6 @@ $(BIN)/pip:
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/installed-dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+.venv/installed-dev: pyproject.toml $(LOCK) | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --constraint $(LOCK) --editable '.[dev]'
 	@touch $@ .venv/installed

@@ -1,15 +1,20 @@
-"""What is shipped: the wheel, and the sample mesh."""
+"""What is shipped: the wheel, its examples, the lock file, and the sample mesh."""
 
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import meshio
 import numpy as np
+import pytest
 from hatchling.builders.wheel import WheelBuilder
-from running import ROOT
+from packaging.requirements import Requirement
+from running import ROOT, write
+from try_wheel import commands
 
 from elbowfem.geometry.hexahedron import NODE_GRADIENTS, jacobians
+from elbowfem.io.examples import copy_examples
 
 MESH = ROOT / "meshes" / "intact_elbow.msh"
 IN_GMSH = """
@@ -39,6 +44,35 @@ def test_the_wheel_carries_the_examples_and_the_template(tmp_path):
             for top in (ROOT, site / "elbowfem/examples", tmp_path / "mine")
         )
         assert ours == shipped == written
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [("new.toml", ""), ("new.toml", "# Run: elbowfem solve geometry/band.toml"), ("new.csv", "")],
+    ids=["no command", "another's command", "unused table"],
+)
+def test_every_example_gives_its_command(tmp_path, name, text):
+    copy_examples(tmp_path)
+    assert ["elbowfem", "burst", "geometry/cluster.toml"] in commands(tmp_path)
+    write(tmp_path / "studies" / name, text)
+    with pytest.raises(SystemExit, match=f"studies/{name}"):
+        commands(tmp_path)
+
+
+@pytest.mark.parametrize("python", ["3.11", "3.12", "3.13"])
+def test_every_dependency_has_a_lower_bound_and_one_pin_in_the_lock_file(python):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    lines = (ROOT / "requirements-dev.txt").read_text("utf-8").splitlines()
+    pins = [Requirement(line) for line in lines if not line.lstrip().startswith("#")]
+    assert not any(pin.url for pin in pins)
+    version = {"python_version": python, "python_full_version": f"{python}.0"}
+    pins = [pin for pin in pins if not pin.marker or pin.marker.evaluate(version)]
+    for extra, wanted in {"": project["dependencies"], **project["optional-dependencies"]}.items():
+        for one in (one for one in map(Requirement, wanted) if one.name != "elbowfem"):
+            assert [bound.operator for bound in one.specifier] == [">="], one
+            if extra != "benchmark":
+                found = [str(pin.specifier)[2:] for pin in pins if pin.name == one.name]
+                assert len(found) == 1 and found[0] in one.specifier, f"{one}: run make lock"
 
 
 def test_meshio_and_gmsh_open_the_sample_mesh_with_positive_jacobians():

@@ -1,0 +1,151 @@
+"""Installs the wheel as a stranger would, and runs `doctor`, `init` and every example.
+
+The environment is new, outside the checkout and read-only. Its user has no rights of root, no
+display and no home, and works in a folder whose name has spaces and Cyrillic.
+
+An example gives its command in its first lines, after "Run:". Every other file must be named by
+an example. Monte Carlo studies are cut down to a few samples, by a small file that extends them.
+"""
+
+import argparse
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+import tomllib
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[1]
+_COMMAND = re.compile(r"Run: (elbowfem .*?),*$", re.MULTILINE)
+_FEW_SAMPLES = 4
+
+
+def commands(folder: Path) -> list[list[str]]:
+    """The command of each example in `folder`. A file that none of them uses is an error."""
+    texts = {file: file.read_text("utf-8", "replace") for file in sorted(folder.glob("*/*"))}
+    found, unused = [], []
+    for file, text in texts.items():
+        name = file.relative_to(folder).as_posix()
+        match = _COMMAND.search("\n".join(text.splitlines()[:3]))
+        if match and name in (words := shlex.split(match[1])):
+            found.append(words)
+        elif file.suffix == ".toml" or not any(f'{file.name}"' in one for one in texts.values()):
+            unused.append(name)
+    if unused or not found:
+        sys.exit(f"No line '# Run: elbowfem COMMAND FILE' starts these examples: {unused}")
+    return found
+
+
+def cut_down(folder: Path, command: list[str]) -> list[str]:
+    """The same command; for a Monte Carlo study, on a file that asks for fewer solves."""
+    example = folder / command[2]
+    if command[1] != "study":
+        return command
+    asked = tomllib.loads(example.read_text("utf-8")).get("monte_carlo", {})
+    if asked.get("method", "direct") != "direct":
+        return command
+    short = example.with_stem(f"{example.stem}_cut_down")
+    short.write_text(
+        f'extends = "{example.name}"\n[monte_carlo]\nsamples = {_FEW_SAMPLES}\n', "utf-8"
+    )
+    return [*command[:2], short.relative_to(folder).as_posix(), *command[3:]]
+
+
+def install(place: Path, python: str, source: str | None) -> None:
+    """Into `place`, with the libraries that the lock file names, and then make it read-only."""
+    uv = shutil.which("uv", path=Path(sys.executable).parent) or "uv"
+    with tempfile.TemporaryDirectory() as built:
+        if source is None:  # By way of the source archive, so that it too is tried.
+            subprocess.run([uv, "build", "-q", "--python", python, "-o", built, ROOT], check=True)
+            source = str(*Path(built).glob("*.whl"))
+        subprocess.run([uv, "venv", "-q", "--no-project", "--python", python, place], check=True)
+        options = ["-q", "--link-mode=copy", "--compile-bytecode", "--python", str(place)]
+        lock = ["--constraints", "requirements-dev.txt"]
+        subprocess.run([uv, "pip", "install", *options, *lock, source], check=True, cwd=ROOT)
+    subprocess.run(["chmod", "-R", "a+rX,a-w", place], check=True)
+
+
+def without_root(python: Path) -> list[str]:
+    """The words that run a command with no right to write where its user may not."""
+    if os.geteuid() != 0:
+        return []
+    nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
+    if subprocess.run([*nobody, python, "-c", ""], capture_output=True).returncode == 0:
+        print("Running as the user nobody.")
+        return nobody
+    print("Only root can read this Python, so running as root with no capabilities.")
+    return ["setpriv", "--bounding-set=-all", "--inh-caps=-all"]
+
+
+class Stranger:
+    """A user of the environment `place`, who can write only in `folder` and a temporary one."""
+
+    def __init__(self, place: Path) -> None:
+        self.folder, temporary = place.with_name("Мои расчёты 1"), place.with_name("temp")
+        for one in self.folder, temporary:
+            one.mkdir()
+            one.chmod(0o777)
+        self._prefix = without_root(place / "bin" / "python")
+        self._environment = {
+            **{name: value for name, value in os.environ.items() if name.startswith("OPENBLAS")},
+            "PATH": f"{place / 'bin'}{os.pathsep}{os.defpath}",
+            "HOME": str(place),
+            "TMPDIR": str(temporary),
+            "LANG": "C.UTF-8",
+        }
+
+    def run(self, *command: str) -> str:
+        """Its standard output. A failure, a traceback or a lost picture ends the trial."""
+        start = time.monotonic()
+        done = subprocess.run(
+            [*self._prefix, *command],
+            cwd=self.folder,
+            env=self._environment,
+            capture_output=True,
+            encoding="utf-8",
+            timeout=1800,
+        )
+        if done.returncode or "Traceback" in done.stderr or "no 3D pictures" in done.stderr:
+            sys.exit(f"Failed: {shlex.join(command)}\n{done.stdout}{done.stderr}")
+        print(f"{time.monotonic() - start:4.0f} s  {shlex.join(command)}", flush=True)
+        return done.stdout
+
+    def run_example(self, command: list[str]) -> None:
+        """By whole paths, so that every library meets the folder's name."""
+        example = self.folder / command[2]
+        out = self.folder / "results" / example.stem
+        self.run(*command[:2], str(example), *command[3:], "--out", str(out))
+        if not json.loads((out / "result.json").read_bytes())["result"]:
+            sys.exit(f"{example.name} gave no result")
+        if b"data:image/png" not in (out / "report.html").read_bytes():
+            sys.exit(f"The report of {example.name} has no picture")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--python", default=sys.executable, help="the Python to install into")
+    parser.add_argument("--source", help="what to install in place of the wheel: a git+ URL")
+    asked = parser.parse_args()
+    with tempfile.TemporaryDirectory() as top:
+        Path(top).chmod(0o755)
+        place = Path(top, "среда elbowfem")
+        install(place, asked.python, asked.source)
+        user = Stranger(place)
+        user.run("elbowfem", "init")
+        examples = [cut_down(user.folder, command) for command in commands(user.folder)]
+        print(findings := user.run("elbowfem", "doctor"))
+        if "Everything works" not in findings:
+            sys.exit("doctor found fault")
+        with ThreadPoolExecutor(2) as pool:
+            list(pool.map(user.run_example, examples))
+    print(f"All {len(examples)} examples ran; Monte Carlo studies with {_FEW_SAMPLES} samples.")
+
+
+if __name__ == "__main__":
+    main()
