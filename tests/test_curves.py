@@ -42,6 +42,7 @@ def table(header, strain, stress):
         "plastic strain (%),stress (MPa)\n%,MPa\n0,290.5\n10,470\n",
         "plastic strain [-],stress in N/mm2\n0 %,290.5\n10%,470\n",
         "plastic strain (mm/mm),Tensile stress / MPa\n0,290.5\n0.1,470\n",
+        'Yield stress (kPa),Plastic strain\n"290,500",0\n"470,000",0.1\n',
     ],
 )
 def test_every_way_of_saving_a_table_gives_the_same_curve(read, text):
@@ -61,6 +62,32 @@ def test_a_whole_test_gives_back_the_law_that_made_it(read, kind):
     assert max(curve.bar_stress) == pytest.approx(430, rel=1e-4)
     assert plastic[-1] == pytest.approx(0.153, abs=0.003)
     assert f"{kind} stress and total strain, thinned" in curve.source
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        (
+            "Results\n,Tensile stress at Yield,Tensile strain at Break,Modulus\n,(MPa),(%),(MPa)\n"
+            "1,305.9,24.1,205000\n\nTime,Tensile stress,Tensile strain (Strain 1)\n(s),(MPa),(%)",
+            '"1","{stress}","{per_cent}"',
+        ),
+        ("Strain (Extension),Stress,Axial Strain\n(mm/mm),(MPa),(%)", "0.5,{stress},{per_cent}"),
+        ("S0;78,5;mm²\nDehnung;Standardkraft\n%;N/mm²", "{per_cent};{stress}"),
+        ("Деформация, %;Напряжение, МПа", "{per_cent};{stress}"),
+        ("Time\tAxial Strain\tStress\nSec\tin/in\tMPa", "1\t{strain}\t{stress}"),
+        ("Strain (µε),Stress (MPa),Strain rate (1/s)", "{micro},{stress},0.001"),
+        ("True Strain,True Stress,Eng. Strain,Eng. Stress", "0.1,500,{strain},{stress}"),
+    ],
+)
+def test_the_exports_of_test_machines(read, header, row):
+    rows = (
+        row.format(strain=a, per_cent=100 * a, micro=1e6 * a, stress=b)
+        for a, b in np.transpose(tensile_test())[::10]
+    )
+    curve = read("\n".join([header, *rows]))
+    assert curve.stress[0] == pytest.approx(true_stress(0.002), rel=1e-3)
+    assert max(curve.bar_stress) == pytest.approx(430, rel=1e-4)
 
 
 def test_noise_and_a_stiffer_bar_hardly_move_the_strengths(read):
@@ -104,7 +131,7 @@ PLASTIC, TRUE = "plastic_strain,stress\n", "true_strain,true_stress\n"
         (PLASTIC + "0,290\n0.1,n/a", "line 3, stress: 'n/a' is not a number"),
         (PLASTIC + "0,290\n0.1\n0.2,480", "line 3, stress: '' is not a number"),
         (PLASTIC + "0,290\n#DIV/0!,400\n0.1,470", "line 3, plastic_strain: '#DIV/0!' is not"),
-        (PLASTIC + "n/a,n/a\n0,290\n0.1,470", "is not a unit"),
+        (PLASTIC + "n/a,n/a\n0,290\n0.1,470", "line 2, plastic_strain: 'n/a' is not"),
         (PLASTIC + "0,290\n0.1,1e999", "is not a number"),
         (PLASTIC + "0,290\n0,1,470", "line 3: has more cells"),
         (PLASTIC + "0,290\n0.1,470\n0.05,480", "line 4, plastic_strain: '0.05' does not rise"),
@@ -112,10 +139,11 @@ PLASTIC, TRUE = "plastic_strain,stress\n", "true_strain,true_stress\n"
         (PLASTIC + "0.01,290\n0.1,470", "start at 0"),
         (PLASTIC + "0,290e6\n0.1,470e6", "A unit goes in the header"),
         ('plastic_strain,stress,note\n0,290,"a\n0.1,470,\n0.2,490,\n', "ends inside quotes"),
-        ("plastic_strain,stress (mm)\n0,290\n0.1,470", "'mm' is not a unit"),
+        ("plastic_strain,stress (mm)\n0,290\n0.1,470", "'mm' cannot be turned into MPa"),
+        ("plastic_strain,stress_tsi\n0,20\n0.1,30", "'tsi' is not a unit"),
         ("true_strain,engineering_stress\n0,290\n0.1,470", "mixes true and engineering"),
         ("strain,stress,true stress\n0,1,1\n1,2,2", "keep one column each"),
-        (TRUE + '0.004,820\n0.02,950\n0.1,"1,100"', "no thousands separator"),
+        ('plastic_strain,stress\n0,820\n1,"1,100"', "no thousands separator"),
         (TRUE + "0.14,290\n10,470", "if it is in per cent"),
         (TRUE + "0,0\n0.001,205", "ends before a plastic strain of 0.2 %"),
         (TRUE + "0,0\n0.005,290\n0.1,470", "add the yield point"),

@@ -92,17 +92,47 @@ def test_a_log_needs_neither_dates_nor_temperatures(read):
 
 
 @pytest.mark.parametrize(
+    "header",
+    [
+        "Timestamp,PT-101.PV (MPa),TT-101.PV (degC)",
+        '"Date Time, GMT-05:00","Pres, MPa (S/N: 12)","Temp, °C (S/N: 12)"',
+        "Pressure [MPa] Time,Pressure [MPa] ValueY,T [C]",
+    ],
+)
+def test_the_headers_of_historians_and_loggers(read, header):
+    assert_clean(read(header + "\n" + "".join(lines())))
+
+
+@pytest.mark.parametrize("header", ["Time (s)", "Time"])
+def test_seconds_from_the_start_are_no_day_numbers(read, header):
+    log = read(f"{header},P [MPa]\n0,1\n30000,2\n70000,3\nTotal,6\n")
+    assert log.time is None and log.pressure.tolist() == [1, 2, 3]
+    assert "Mean or Total: 1 row (5)" in log.notes[0]
+
+
+def test_an_empty_cell_of_a_single_column_is_told_of(read):
+    log = read("P [MPa]\n1\n\n2\n3\n\n")
+    assert log.pressure.tolist() == [1, 2, 3] and "1 row (3)" in log.notes[0]
+
+
+def test_readings_marked_bad_are_told_of(read):
+    log = read("P [MPa],Quality\n" + "7,Good\n" * 20 + "0,Bad\n")
+    assert "marks 1 of the readings as bad" in log.notes[0]
+
+
+@pytest.mark.parametrize(
     ("text", "keys", "said"),
     [
         ("Date,Pressure\n2023-01-01,7\n", {}, "history.pressure_unit"),
         ("Date,P\n2023-01-01,70\n", {"pressure": "P"}, "too high to be taken as MPa"),
-        ("Date,P [psia]\n2023-01-01,20\n", {"pressure": "P [psia]"}, "history.pressure_unit"),
+        ("Date,P [atü]\n2023-01-01,20\n", {"pressure": "P [atü]"}, "history.pressure_unit"),
         ("Date,Flow\n2023-01-01,7\n", {}, "with history.pressure, name one"),
         ("Date,Pressure 1 [MPa],Pressure 2 [MPa]\n2023-01-01,7,6\n", {}, "could be"),
         (ENGLISH + "01/02/2023,7,30\n01/03/2023,7,30\n", {}, "history.date_order"),
         (ENGLISH + "2023-01-01,7,30\n2023-01-02,-999,30\n", {}, "line 3"),
         (ENGLISH + "".join(lines()) + "2023-02-01,7,5,30\n", {}, "more cells than the header"),
         (ENGLISH, {}, "no readings"),
+        ("Tag,Value\n" + "A,7\n" * 20 + "B,3\n", {"pressure": "Value"}, "mixes the readings"),
     ],
 )
 def test_an_unclear_log_is_refused_with_its_cure(read, text, keys, said):

@@ -48,6 +48,17 @@ def listed(header, value):
         ("12.5,12.5,12.5\n12.5,9,12\n12,8,12.5\n12.5,12.5,12.5\n", SIZED + '\nreadings = "wall"'),
         (listed("axial,circumferential,depth", float), ""),
         (listed("Axial (mm),Circ (mm),Wall thickness (in)", lambda d: (12.5 - d) / 25.4), ""),
+        (listed("x,y,z", float), 'readings = "depth"'),
+        (listed("x,y,depth\nmm,mm,mils", lambda d: d / 0.0254), ""),
+        (listed("x,y,Depth in inches", lambda d: d / 25.4), ""),
+        (listed("XPos,YPos,Depth (%WT)", lambda d: 8 * d), ""),
+        (listed("x,y,Depth,Depth tolerance", lambda d: f"{d},0.1"), ""),
+        (listed("x,y,Thickness,Nominal wall", lambda d: f"{12.5 - d},12.5"), ""),
+        ("# " + listed("x,y,depth", float).replace(",", " "), ""),
+        ("Grid spacing,20,15\n\n" + LABELLED + "Max,0.5,4.5,0.5\nInspector: AB\n", ""),
+        (",A,B,C\n1,0,0,0\n2,0,3.5,0.5\n3,0.5,4.5,0\n4,0,0,0\n", SIZED),
+        (",1,2,3\nA,0,0,0\nB,0,3.5,0.5\nC,0.5,4.5,0\nD,0,0,0\n", SIZED),
+        ("0%,0%,0%\n0%,28%,4%\n4%,36%,0%\n0%,0%,0%\n", SIZED),
     ],
 )
 def test_every_layout_gives_the_same_scan(tmp_path, table, keys):
@@ -62,6 +73,10 @@ def test_a_gap_is_filled_and_reported(tmp_path, gap):
     found = scan(tmp_path, f"0,0,0,0\n0,1,1,1\n0,1,{gap},1\n0,1,1,1\n", SIZED)
     assert found.depth[2][2] == pytest.approx(1)
     assert "1 of the 16 readings of grid.csv are missing" in found.notes[0]
+
+
+def test_a_first_row_of_gaps_and_one_reading_is_kept(tmp_path):
+    assert len(scan(tmp_path, ",,0.5\n" + PLAIN, SIZED).along) == 5
 
 
 def test_what_was_done_to_a_scan_reaches_the_result(tmp_path):
@@ -88,6 +103,13 @@ def test_what_was_done_to_a_scan_reaches_the_result(tmp_path):
         (PLAIN.replace("4.5", "-999"), SIZED, "defect.file", "leave gaps empty"),
         (PLAIN.replace("4.5", "4.5x"), SIZED, "defect.file", "line 3.*not a number"),
         (PLAIN.replace("3.5,0.5", "3.5"), SIZED, "defect.file", "line 2"),
+        ("O" + PLAIN[1:], SIZED, "defect.file", "line 1.*not a number"),
+        (PLAIN + "x0,0,0\n", SIZED, "defect.file", "line 5.*not a number"),
+        ("0,1,2\n" + PLAIN, SIZED, "defect.file", "seems to number the columns"),
+        (listed("", float), SIZED, "defect.file", "a list with no header"),
+        (listed("x,y,z", float), "", "defect.readings", "does not say"),
+        (listed("x,y (deg),depth", float), "", "defect.file", "is an angle"),
+        (LABELLED.replace("x\\y", "inches"), "", "defect.unit", "in its corner"),
         (PLAIN, "", "defect.length", "no positions"),
         (LABELLED, SIZED, "defect.length", "its own positions"),
         (LABELLED, 'unit = "mil"', "defect.position_unit", "is needed"),

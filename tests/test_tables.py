@@ -5,6 +5,7 @@ from datetime import datetime
 import numpy as np
 import openpyxl
 import pytest
+from running import ROOT
 
 from elbowfem import InputError
 from elbowfem.io.headers import split_header
@@ -46,6 +47,9 @@ def assert_is_the_log(table):
         CLEAN.replace(" [bar],Note", ",Note\n-,bar,"),
         CLEAN.replace("[bar]", "").replace("70.5", "70.5 bar").replace(".25", ".25bar"),
         CLEAN.replace("1050.25", '"1,050.25"'),
+        CLEAN.replace("1050.25", "1.05025\N{MULTIPLICATION SIGN}10³").replace("70.5", '="70.5"'),
+        CLEAN.replace("Note", "Note,a,b\n1,2,3,4,5"),
+        "Date   Pressure (bar)\n2024-01-13   70.5\n2024-01-14 1050.25\n",
         CLEAN.replace("high", '"one; two\nthree"').replace("70.5,", "70.5,a; b; c"),
         "Date;Pressure, bar\n13.01.2024;70,5\n14.01.2024;1.050,25\n",
         "Date;Pressure, bar\n13.01.24;70,5\n14.01.24;1\N{NO-BREAK SPACE}050,25\n",
@@ -103,6 +107,13 @@ def test_a_temperature_has_its_zero(read):
         '"Thursday, February 1st, 2024 3:30 pm"',
         "1 февраля 2024 г. 15:30",
         "45323.6458333",
+        "1706801400",
+        "1706801400000",
+        "20240201T153000Z",
+        "01-FEB-24 03.30.00.000000 PM",
+        "01FEB2024:15:30:00",
+        "15:30:00 01.02.2024",
+        "2024-02-01 15:30:00 EST",
     ],
 )
 def test_the_spellings_of_a_date(read, cell):
@@ -125,6 +136,8 @@ def test_day_or_month_first_is_never_guessed(read):
         ("a;b\n1,050;0,5\n", None, 1.05),
         ("a;b\n1.050;0,5\n", None, 1050),
         ("a;b\n1.050;0,5\n2.5;1\n", None, 1.05),
+        ("a;b\n1.050;1.200.000\n", None, 1050),
+        ("9,1\n9,2\n", ",", 9.1),
         ("a,b\n1.050,2\n", None, 1.05),
         ('a,b\n"1,050",2\n', ".", 1050),
         ('a,b\n"1,050",2\n', ",", 1.05),
@@ -148,6 +161,10 @@ def test_other_cells_or_the_user_settle_a_thousands_separator(read, text, decima
         ("Pressure [bar],b\n7,5,2\n", "line 2: has more cells than the header"),
         ('Pressure [bar],b,c\n7,2,"x\n8,3,y\n', "ends inside quotes"),
         ("Pressure in [bar],Pressure out [bar]\n7,6\n", "name one with column"),
+        ("Pressure [bar]\n7\n70¹\n", "'70¹' is not a number"),
+        ("9,1\n9,2\n9\n", "two columns, or one with decimal commas"),
+        ("a pressure_bar b\n1 7 2\n1 7 2\n1   2\n", "line 4: has fewer cells"),
+        ("<html><table><tr><td>7</td></tr></table>", "is a web page"),
         ("a,b\n1,2\n", "name one of 'a', 'b'"),
     ],
 )
@@ -168,6 +185,51 @@ def test_rows_keep_their_numbers_and_none_disappears(read):
     values, faults = table.named("depth").read()
     assert table.rows == [4, 7, 8] and table.comments == {6: "# checked"}
     assert values == pytest.approx([5, np.nan, np.nan], nan_ok=True) and faults == {8: "deep"}
+
+
+def test_a_blank_line_amid_one_column_is_an_empty_cell(read):
+    column = read('Wall\n9.1\n\n""\n# checked\n9.2\n\n').column(0)
+    assert (column.rows, column.cells) == ([2, 3, 4, 6], ["9.1", "", "", "9.2"])
+
+
+def test_an_absolute_pressure_becomes_a_gauge_pressure(read):
+    assert read("P (bara)\n71.01325\n").column(0).numbers("MPa") == pytest.approx([7])
+
+
+@pytest.mark.parametrize(
+    ("heading", "headers"),
+    [
+        ("Id,Size,,Wall\n,Depth (%),Length (mm),", ["Id", "Depth (%)", "Length (mm)", "Wall"]),
+        (
+            "Id,Depth,,Wall\n,Peak (%),Mean (%),(mm)",
+            ["Id", "Depth Peak (%)", "Mean (%)", "Wall (mm)"],
+        ),
+        (",Joint,Pit,\nId,Length,Length,Depth", ["Id", "Joint Length", "Pit Length", "Depth"]),
+        ("Line 7,Run 2,,\n,Type,Length,Depth", ["Line 7", "Type", "Length", "Depth"]),
+    ],
+)
+def test_a_header_of_two_rows(read, heading, headers):
+    table = read(heading + "\n1,30,50,8\n", expect=("^depth( peak)?$", "length", "wall"))
+    assert table.headers == headers and table.rows == [3]
+
+
+@pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
+def test_workbooks_that_libreoffice_saved(kind):
+    """A cover sheet, merged headers, a per cent, a formula and an error."""
+    table = read_table(ROOT / f"tests/workbooks/tally.{kind}", expect=("depth", "length"))
+    depths, faults = table.named("Depth").read("%")
+    assert depths[:2].tolist() == [30, 35] and faults == {6: "#DIV/0!"}
+    assert table.named("Length").numbers("mm").tolist() == [50, 60, 60]
+    assert table.named("Wall").numbers("mm").tolist() == [8, 8, 8]
+
+
+def test_a_formula_that_was_never_worked_out_is_no_empty_cell(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Id", "Wall"], [1, 8], [2, "=B2-1"]):
+        book.active.append(row)
+    book.save(path := tmp_path / "walls.xlsx")
+    with pytest.raises(InputError, match=r"row 3, Wall.*no saved value"):
+        read_table(path).named("Wall").numbers()
 
 
 def test_a_table_with_no_header_keeps_its_first_row(read):

@@ -3,12 +3,12 @@
 import csv
 import re
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
-from statistics import mode
 
 from elbowfem.errors import InputError
 from elbowfem.io.headers import known_unit
-from elbowfem.io.numerals import PLAIN
+from elbowfem.io.numerals import PLAIN, is_number
 from elbowfem.io.text import read_text
 from elbowfem.io.workbook import is_workbook, read_workbook
 
@@ -19,6 +19,7 @@ _SAMPLE_LINES = 400
 _COMMENT = re.compile(r"\s*#(?![^\d\s][^\s,;|]*[,;|\t]|\s*\d+[,;|\t]|[^\s!?]+[!?]\s*$|N/A|Н/Д)")
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?\s*")
+_STAMP = re.compile(r"\d+[-/.:]\d+[-/.:T\d]*")
 
 Rows = dict[int, list[str]]
 
@@ -46,37 +47,21 @@ def read_sheets(path: Path, sheet: str | None = None, decimal: str | None = None
     return [_text_sheet(path, decimal)]
 
 
-def read_grid(path: Path) -> Rows:
-    """Every row of a table that may have no header, all of one length."""
-    sheet, *others = read_sheets(path)
-    if others:
-        raise InputError([("", "has several sheets: save the one to read by itself")], path)
-    lengths = [len(cells) for cells in sheet.rows.values()]
-    width, usual = max(lengths, default=0), mode(lengths or [0])
-    _check_size(path, len(lengths) * width)
-    for line, cells in sheet.rows.items():
-        if len(cells) != usual and cells[-1] and sum(bool(PLAIN.fullmatch(c)) for c in cells) > 1:
-            message = f"has {len(cells)} cells, and most lines {usual}: give each its cells"
-            raise InputError([(f"line {line}", message)], path)
-    return {line: cells + [""] * (width - len(cells)) for line, cells in sheet.rows.items()}
-
-
-def _check_size(path: Path, cells: int) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(
-            [("", f"is past the limit of {MAX_CELLS:,} cells: split or thin it")], path
-        )
-
-
 def _text_sheet(path: Path, decimal: str | None) -> Sheet:
     lines = read_text(path, MAX_FILE_MB).split("\n")
+    if re.match(r"\s*<(\?xml|!doctype|html|table|meta|head)", lines[0], re.IGNORECASE):
+        cure = "open it in a spreadsheet program, and save it as .xlsx or CSV"
+        raise InputError([("", f"is a web page or XML: {cure}")], path)
     if declared := re.fullmatch(r'"?sep=(.)"?[,;\t]*', lines[0]):
         delimiter, lines[0] = declared[1], ""
     else:
         delimiter = _delimiter(lines, decimal)
+    _uncomment_header(lines, delimiter)
     if delimiter == " ":
-        lines = [line.strip() for line in lines]
-    _check_size(path, sum(line.count(delimiter) + 1 for line in lines))
+        lines = _with_names_quoted([line.strip() for line in lines])
+    if sum(line.count(delimiter) + 1 for line in lines) > MAX_CELLS:
+        message = f"is past the limit of {MAX_CELLS:,} cells: split or thin it"
+        raise InputError([("", message)], path)
     rows: Rows = {}
     comments: dict[int, str] = {}
     done = 0  # The lines that finished rows have taken: a later one may lie inside quotes.
@@ -105,6 +90,38 @@ def _text_sheet(path: Path, decimal: str | None) -> Sheet:
     return Sheet(rows, "", delimiter, comments)
 
 
+def _uncomment_header(lines: list[str], delimiter: str) -> None:
+    """NumPy and gnuplot write "# x y depth" straight above the figures."""
+    first = next((at for at, line in enumerate(lines) if not _COMMENT.match(line)), 0)
+    if first:
+        above, mark = lines[first - 1].lstrip("# "), delimiter.strip(" ") or None
+        cells = [cell.strip() for cell in lines[first].split(mark)]
+        names = above.split(mark) if mark else _names(above, len(cells))
+        if 1 < len(cells) == len(names) and all(map(PLAIN.fullmatch, cells)):
+            lines[first - 1] = above
+
+
+def _names(line: str, count: int) -> list[str]:
+    """The `count` headers of a table parted by spaces, which may have spaces themselves."""
+    ways = (re.split(gap, line.strip()) for gap in (" {2,}", r" +(?![ (\[])", " +"))
+    return next((names for names in ways if len(names) == count), [])
+
+
+def _with_names_quoted(lines: list[str]) -> list[str]:
+    top = lines[:_SAMPLE_LINES]
+    first = next((at for at, line in enumerate(top) if _is_spaced(line)), 0)
+    for at, line in enumerate(top[:first]):
+        if not re.search('["#]', line) and (names := _names(line, len(top[first].split()))):
+            lines[at] = " ".join(f'"{name}"' for name in names)
+    return lines
+
+
+def _is_spaced(line: str) -> bool:
+    """Whether it has a number, and another or a date, between spaces."""
+    cells = [cell for cell in line.split() if PLAIN.fullmatch(cell) or _STAMP.fullmatch(cell)]
+    return len(cells) > 1 and any(map(PLAIN.fullmatch, cells))
+
+
 def _check_quotes(path: Path, number: int, cells: list[str], delimiter: str) -> None:
     """In a column of notes, a quote that is never closed would swallow the rows after it."""
     for cell in cells:
@@ -120,13 +137,16 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
     text = _QUOTED.sub("0", "\n".join(line[:5000] for line in body))
     body = text.split("\n")
     # Titles and notes have punctuation of their own, so only rows with figures have a say.
-    data = [line for line in body if re.search(r"(^|[\t;|, ])[-+]?[.,]?\d", line)] or body
+    figured = [bool(re.search(r"(^|[\t;|, ])[-+]?[.,]?\d", line)) for line in body]
+    header = figured.index(False) if False in figured else 0
+    start = header if sum(figured[header:]) >= sum(figured[:header]) else 0
+    data = list(compress(body[start:], figured[start:])) or body
     data = data[len(data) // 3 :]
     marks = [mark for mark in "\t;|," if 2 * sum(mark in line for line in data) >= len(data)]
 
     def numbers(mark: str) -> float:
         cells = [cell.strip() for line in data for cell in line.split(mark) if cell.strip()]
-        return sum(bool(PLAIN.fullmatch(cell)) for cell in cells) / max(len(cells), 1)
+        return sum(map(is_number, cells)) / max(len(cells), 1)
 
     # Commas may be decimal marks, so any other mark that the header has too comes first.
     for mark in marks:
@@ -136,8 +156,7 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         return "\t"
     if marks:
         return max(marks, key=lambda mark: (mark != "," and numbers(mark) > 0, numbers(mark)))
-    spaced = sum(sum(bool(PLAIN.fullmatch(one)) for one in line.split()) > 1 for line in data)
-    return " " if 2 * spaced > len(data) else "\t"
+    return " " if 2 * sum(map(_is_spaced, data)) > len(data) else "\t"
 
 
 def _one_column(lines: list[str], decimal: str | None) -> bool:

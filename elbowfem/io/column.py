@@ -18,6 +18,7 @@ from elbowfem.io.headers import bracketed, conversion, known_unit, split_header
 
 Faults = dict[int, str]
 _NO_NUMBER = "is not a number: mend the cell, or remove the line"
+_WITH_POINTS = re.compile(r"(\d+:\S+ )?\d+\.\s?\d+\.")
 _log = logging.getLogger(__name__)
 
 
@@ -27,14 +28,13 @@ class Column:
 
     `header` includes a unit given in the row under it. `decimal` is asked only about a number
     such as 1,050: given the marks that are decimal in this column, it says which one counts.
-    Without it, every point and comma is decimal.
     """
 
     path: Path
     header: str
     rows: list[int]
     cells: list[str]
-    decimal: Callable[["Column", set[str], str], str] | None = None
+    decimal: Callable[["Column", set[str], str], str]
     row_word: str = "line"
 
     @property
@@ -57,9 +57,9 @@ class Column:
     @property
     def numeric(self) -> bool:
         """Whether most of the cells that hold anything are numbers."""
-        filled = [self._parts[cell] for cell in self.cells if cell.lower() not in numerals.GAPS]
-        count = sum(bool(figures and (not rest or known_unit(rest))) for figures, rest in filled)
-        return 2 * count > len(filled)
+        filled = [cell for cell in self.cells if cell.lower() not in numerals.GAPS]
+        numbers = set(filter(numerals.is_number, self._parts))
+        return 2 * sum(cell in numbers for cell in filled) > len(filled)
 
     def numbers(
         self,
@@ -87,7 +87,7 @@ class Column:
         Those cells and the gaps (empty, "-", "n/a") are NaN. `unit` is one that pint knows, "%",
         or "degC" for a temperature; None leaves the numbers in the column's own unit. That is
         `given`, the user's word, or else the header's, or else `default`. With none of them it
-        is an error, which names `option` as the cure.
+        is an error, which names `option`, if there is one, as the cure.
         """
         own = self._own_unit(unit, given, default, option)
         target = unit if unit is not None else own
@@ -97,7 +97,7 @@ class Column:
         bad = set()
         for cell, (figures, rest) in self._parts.items():
             decimal = None
-            if self.decimal and numerals.doubtful(figures):
+            if numerals.doubtful(figures):
                 if marks is None:
                     marks = numerals.decimal_marks(one for one, _ in self._parts.values())
                 decimal = self.decimal(self, marks, cell)
@@ -115,16 +115,11 @@ class Column:
                     bad.add(cell)
         return np.array([known[cell] for cell in self.cells], float), self._faults(bad)
 
-    def bare_numbers(self) -> Floats:
-        """For a column with no gaps, no units in its cells, and no thousands separator."""
-        values = []
-        for row, cell in zip(self.rows, self.cells, strict=True):
-            figures, rest = self._parts[cell]
-            plain = not rest and numerals.PLAIN.fullmatch(figures)
-            if not plain or (number := numerals.value(figures, None)) is None:
-                raise self.error(row, _NO_NUMBER)
-            values.append(number)
-        return np.array(values, float)
+    def whole(self, values: Floats) -> Floats:
+        """The column's `values`, for a caller that can do with no gap in them."""
+        if (gaps := np.isnan(values)).any():
+            raise self.error(self.rows[gaps.argmax()], _NO_NUMBER)
+        return values
 
     def _own_unit(
         self, unit: str | None, given: str | None, default: str | None, option: str
@@ -140,11 +135,13 @@ class Column:
             own = next((one for one in written if conversion(one, unit)), None)
             own = own or (None if written else default)
         if own is None:
-            cure = f'write it in the header, like "{self.name} [{unit}]", or give {option}'
+            cure = f'write it in the header, like "{self.name} [{unit or "%"}]"'
+            cure += f", or give {option}" if option else ""
             raise InputError([(self.header, f"has no unit that is known: {cure}")], self.path)
         if conversion(own, unit) is None:
-            message = f"{own!r} cannot be turned into {unit or 'a plain number'}: check {option}"
-            raise InputError([(self.header, f"{message}, and that this is the column")], self.path)
+            fault = f"{own!r} cannot be turned into {unit or 'a plain number'}"
+            cure = f"check {option or 'its unit'}, and that this is the column"
+            raise InputError([(self.header, f"{fault}: {cure}")], self.path)
         return own
 
     def dates(
@@ -176,7 +173,7 @@ class Column:
         orders = [one for one in dates.ORDERS if all(one in each for each in found.values())]
         if orders[1:] and not any(re.match(r"\d\d-\d\d-\d\d(?!\d)", cell) for cell in found):
             orders = [one for one in orders if one != "ymd"]  # 08/02/12 does not lead with a year.
-        if "dmy" in orders and all(re.match(r"\d+\.\s?\d+\.", cell) for cell in found):
+        if "dmy" in orders and all(_WITH_POINTS.match(cell) for cell in found):
             return "dmy"  # Nobody who writes points puts the month first.
         for cell, each in found.items():
             if len({each[one] for one in orders}) > 1:

@@ -2,24 +2,34 @@
 
 import logging
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from elbowfem.arrays import Flags, Floats
 from elbowfem.errors import InputError
-from elbowfem.io.tables import Column, read_table
+from elbowfem.io.headers import conversion, words
+from elbowfem.io.tables import Column, Table, read_table
 from elbowfem.model import Curve
 from elbowfem.model.material import DEFAULT_YOUNGS_MODULUS, MAX_CURVE_POINTS, MAX_STRENGTH_RATIO
-from elbowfem.model.quantities import convert, unit_factor
+from elbowfem.model.quantities import convert
 from elbowfem.model.table import build
 
 _PROOF_STRAIN = 0.002
 _ELASTIC = 1e-4  # A point with less plastic strain than this lies on the elastic line.
 _UNLOADING = 0.005  # More strain than a steel gives back when it is unloaded.
-_ENGINEERING = {"engineering", "eng", "nominal"}
-_WORDS = _ENGINEERING | {"true", "plastic", "total", "tensile", "axial"}
+# A test machine puts a table of results, such as "Strain at break", above the readings.
+_READING = r"^(?!.*(?:\b(?:at|max\w*|rate|offset|modulus|lateral|transverse)\b|скорост))"
+_STRAIN = _READING + r".*(?:strain|dehnung|деформаци|удлинени|ε|\beps)"
+_STRESS = _READING + r".*(?:stress|spannung|напряжени|\u03c3|\bsigma)"
+_FORCE = _READING + r".*(?:force|kraft|load)"  # Some machines call it so, and give it in MPa.
+_CROSSHEAD = "extension|displacement|crosshead|stroke"
+_KINDS = {
+    "engineering": r"\beng\b|engineering|nominal|technisch|условн",
+    "true": r"true|\bwahre|истинн",
+    "plastic": "plasti|пластич",
+}
+_PLAIN_WORD = "|".join([_STRAIN, _STRESS, *_KINDS.values(), r"^(total|tensile|axial|yield|\d)$"])
 _HEADERS = (
     "name the columns plastic_strain and stress, true_strain and true_stress, "
     "or engineering_strain and engineering_stress"
@@ -30,25 +40,25 @@ _log = logging.getLogger(__name__)
 def read_curve(path: Path, youngs_modulus: object = None) -> Curve:
     """The hardening curve in a file, as true stress against plastic strain."""
     strains, stresses = _columns(path)
-    (strain_words, strain), (stress_words, stress) = _values(strains, ""), _values(stresses, "MPa")
-    words = strain_words | stress_words
-    if words & _ENGINEERING and words & {"true", "plastic"}:
+    strain, stress = _values(strains, ""), _values(stresses, "MPa")
+    kinds = _kinds(strains) | _kinds(stresses)
+    if "engineering" in kinds and len(kinds) > 1:
         raise InputError([("", f"mixes true and engineering values: {_HEADERS}")], path)
-    if "plastic" in strain_words:
+    if "plastic" in _kinds(strains):
         kind, plastic = "true stress and plastic strain", strain
         _refuse_where(
             strains, np.diff(strain) <= 0, "does not rise: list each strain once, in order"
         )
         _refuse_where(stresses, np.diff(stress) < 0, "falls: end the curve where the bar necks")
     else:
-        kind = f"{'true' if 'true' in words else 'engineering'} stress and total strain"
-        if not words & {"true", *_ENGINEERING}:
+        kind = f"{'true' if 'true' in kinds else 'engineering'} stress and total strain"
+        if not kinds & {"true", "engineering"}:
             _log.warning(f"{path}: read as {kind}, as a test gives them. If not, {_HEADERS}.")
         try:
             modulus = max(convert(youngs_modulus, "MPa"), 1)
         except ValueError:
             modulus = DEFAULT_YOUNGS_MODULUS  # A bad modulus is listed under its own key.
-        strain, stress = _up_to_necking(strains, strain, stress, "true" in words)
+        strain, stress = _up_to_necking(strains, strain, stress, "true" in kinds)
         plastic, stress = _from_yield(strain - stress / modulus, stress, path)
     if len(plastic) > MAX_CURVE_POINTS:
         kept = _thinned(plastic, stress)
@@ -65,42 +75,49 @@ def read_curve(path: Path, youngs_modulus: object = None) -> Curve:
 
 def _columns(path: Path) -> tuple[Column, Column]:
     """Those of strain and of stress."""
-    table = read_table(path, expect=("strain", "stress"), sheet_option="a file of that sheet alone")
-    strains, stresses = table.matching("strain"), table.matching("stress")
+    table = read_table(
+        path,
+        expect=(_STRAIN, f"{_STRESS}|{_FORCE}"),
+        sheet_option="a file of that sheet alone",
+        decimal_option="",
+    )
+    strains, stresses = _candidates(table)
     if not strains or not stresses or strains[0].header == stresses[0].header:
         raise InputError([("", f"has no header with strain and stress: {_HEADERS}")], path)
     if strains[1:] or stresses[1:]:
-        raise InputError([("", "keep one column each of strain and stress")], path)
+        found = ", ".join(repr(one.header) for one in strains + stresses)
+        raise InputError([("", f"has {found}: keep one column each of strain and stress")], path)
     if len(table.rows) < 2:
         raise InputError([("", "needs at least two rows of numbers under its header")], path)
-    columns = strains[0], stresses[0]
-    if not any(re.search(r"\d", column.cells[0]) for column in columns):
-        raise columns[0].error(table.rows[0], "is not a unit or a number: remove the line")
-    # Where both marks occur, one of them groups thousands, and 1,050 could be read as 1.05.
-    if any("." in cell for column in columns for cell in column.cells):
-        for column in columns:
-            for row, cell in zip(column.rows, column.cells, strict=True):
-                if "," in cell:
-                    cure = "use one decimal mark throughout, and no thousands separator"
-                    raise column.error(row, f"has a comma, in a table that has points: {cure}")
-    return columns
+    return strains[0], stresses[0]
 
 
-def _values(column: Column, unit: str) -> tuple[set[str], Floats]:
-    """The words of `_WORDS` in the header, and the numbers in `unit`."""
-    words = re.sub(r"(?i)[\s_,.:()\[\]-]+|strain|stress", " ", column.header).split()
-    # A unit may stand both in the header and in the row under it.
-    rest = " ".join(dict.fromkeys(word for word in words if word.lower() not in _WORDS))
-    given = rest.lstrip("/ ").removeprefix("in ").replace(" / ", "/")
-    factor = unit_factor(given, unit) if given else 1.0
-    if factor is None or " " in given:  # pint would multiply two units.
+def _candidates(table: Table) -> tuple[list[Column], list[Column]]:
+    """Of several, an extensometer's strain, and the engineering values that were measured."""
+    strains = table.matching(_STRAIN)
+    strains = [one for one in strains if not re.search(_CROSSHEAD, one.name)] or strains
+    strains = strains or [one for one in table.matching("^$") if one.unit == "microstrain"]
+    stresses = table.matching(_STRESS) or [
+        one for one in table.matching(_FORCE) if one.unit and conversion(one.unit, "MPa")
+    ]
+    measured = [
+        [one for one in found if "engineering" in _kinds(one)] for found in (strains, stresses)
+    ]
+    return (measured[0], measured[1]) if all(measured) else (strains, stresses)
+
+
+def _kinds(column: Column) -> set[str]:
+    return {kind for kind, pattern in _KINDS.items() if re.search(pattern, column.name)}
+
+
+def _values(column: Column, unit: str) -> Floats:
+    """Without a unit that is known, any strange word in the header may be one."""
+    strange = [one for one in words(column.header).split() if not re.search(_PLAIN_WORD, one)]
+    if strange and not column.unit:
         cure = 'write it like "stress (MPa)" or "strain (%)"'
-        message = f"{given!r} is not a unit for this column: {cure}"
+        message = f"{' '.join(strange)!r} is not a unit that is known: {cure}"
         raise InputError([(column.header, message)], column.path)
-    per_cent = [not unit and cell.endswith("%") for cell in column.cells]
-    bare = column if unit else replace(column, cells=[c.rstrip("% ") for c in column.cells])
-    values = bare.bare_numbers() * np.where(per_cent, 0.01, factor)
-    return {word.lower() for word in words} & _WORDS, values
+    return column.whole(column.numbers(unit, default=unit, option=""))
 
 
 def _refuse_where(column: Column, bad_steps: Flags, message: str) -> None:

@@ -12,7 +12,14 @@ _MONTHS = (
 _MONTH = {name: number for number, names in enumerate(_MONTHS, 1) for name in names.split()}
 _TIME = re.compile(
     r"(?:^|[t\s,]+)(?:at )?(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt)?\s*(?:[-+]\d\d:?(?:\d\d)?)?$"
+    r"\s*(?:z|utc|msk|[a-z]{2,3}t)?\s*(?:[-+]\d\d?:?(?:\d\d)?)?$"
+)
+# The spellings of databases and loggers, each with the usual one.
+_RESPELT = (
+    (re.compile(r"^((?:19|20)\d{6})[t_ ]?(\d\d)(\d\d)(\d\d)z?$"), r"\1 \2:\3:\4"),
+    (re.compile(r"(?<=\d) (\d\d)\.(\d\d)\.(\d\d)(?=$|[. ])"), r" \1:\2:\3"),
+    (re.compile(r"(?<=[a-z]{3}\d{4}):"), " "),
+    (re.compile(r"^(\d\d?:\d\d\S*(?: [ap]m)?) (\d+[-/.].*)"), r"\2 \1"),
 )
 _FILLER = re.compile(
     r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b|г(?:ода)?\.?$"
@@ -31,6 +38,10 @@ def readings(cell: str) -> dict[str, datetime]:
         days = float(text.replace(",", "."))
         moment = datetime(1899, 12, 30) + timedelta(seconds=round(days * 86400))
         return dict.fromkeys(ORDERS, moment) if _SERIAL_DAYS[0] < days < _SERIAL_DAYS[1] else {}
+    if seconds := re.fullmatch(r"(1\d{9})(?:\d{3}|\.\d+)?", text):  # Unix time, from 2001 on.
+        return dict.fromkeys(ORDERS, datetime(1970, 1, 1) + timedelta(seconds=int(seconds[1])))
+    for spelling, usual in _RESPELT:
+        text = spelling.sub(usual, text)
     if time := _TIME.search(text):
         hour, minute, second = (int(part or 0) for part in time.groups()[:3])
         if hour > (12 if time[4] else 24) or minute > 59 or second > 60:

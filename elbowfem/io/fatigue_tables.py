@@ -12,6 +12,7 @@ from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
 from elbowfem.io.case_file import Document
 from elbowfem.io.headers import words
+from elbowfem.io.numerals import doubtful
 from elbowfem.io.tables import Column, Table, read_table
 from elbowfem.model.fatigue import Calibration, SnTests
 from elbowfem.model.table import nearest
@@ -21,12 +22,15 @@ _TESTS, _CALIBRATION = "fatigue.tests", "gauge.calibration"
 _COMMON_KEYS = ("file", "sheet", "decimal", "unit")
 _NO_KEYS: Keys = {}
 
-_AMPLITUDE = r"amplitude|\bamp\b|^(s|sigma|\u03c3) ?a$|амплитуд"
+_AMPLITUDE = r"^(?!.*(strain|деформ)).*(amplitude|\bamp\b|амплитуд)|^(s|sigma|\u03c3) ?a$"
 _STRESS = r"stress|^(s|sigma|\u03c3)$|range|напряж"
 _RANGE = r"range|delta|δ|double|peak to peak|размах"
 _CYCLES = r"cycle|^n ?f?$|\blife\b|цикл|долговечн"
-_STOPPED = r"run ?outs?|ro|censored|suspended|unbroken|survived|no(t)? (fail|fractur|brok)\w*"
-_BROKEN = r"fail(ed|ure)?|fractured?|broken?|ruptured?|cracked"
+_STOPPED = (
+    r"run ?outs?|ro|censored|suspended|unbroken|survived|(did )?not? (fail|fractur|brok|break)\w*"
+)
+_STOPPED += r"|не ?разруш\w*|без разрушения"
+_BROKEN = r"fail(ed|ure)?|fractured?|broken?|ruptured?|cracked|разруш\w*"
 _SHIFT = r"shift|^x ?g?$|position|смещен"
 _DAMAGE = r"damage|^d ?[dx]?( x ?g?)?$|поврежд"
 _SCALED = r"\b(log|lg|ln)|10|1e|thousand|million|\b[km] ?cycles|тыс|млн"
@@ -49,6 +53,10 @@ def read_tests(path: Path, keys: Keys = _NO_KEYS) -> SnTests:
         raise InputError([(stress.header, f"does not read as an amplitude: {cure}")], path)
 
     lives, marks = _plain(cycles), _outcome_column(table, keys)
+    for row, cell, life in zip(cycles.rows, cycles.cells, lives, strict=True):
+        if doubtful(cell) and life < 1000 and "decimal" not in keys:
+            cure = f'use none, or give {_TESTS}.decimal as "." or ","'
+            raise cycles.error(row, f"may have a thousands separator: {cure}")
     if marks:
         runout = _runouts(marks)
         notes.append(f"run-outs from {marks.header!r}")
@@ -132,6 +140,8 @@ def _table(path: Path, keys: Keys, key: str, expect: list[str]) -> Table:
     )
     if not table.rows:
         raise InputError([("", "has no rows under a header: check the file, and its sheet")], path)
+    if summaries := table.summaries():
+        raise InputError([(f"line {summaries[0]}", "is a mean or a total: remove it")], path)
     if table.comments:
         count = len(table.comments)
         logging.getLogger(__name__).warning(f"{path}: {count} lines start with #, and are skipped.")

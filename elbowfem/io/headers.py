@@ -16,13 +16,17 @@ _SPELLINGS = {
     "ft": "ft feet foot '",
     "mile": "mi mile miles",
     "%": "% pct percent %wt %t %nwt wt% %wall %ofwt %ofwall %ofwallthickness %оттолщины",
-    "fraction": "fraction",
+    "fraction": "fraction mm/mm m/m in/in мм/мм",
+    "microstrain": "microstrain με μm/m μin/in ustrain",
     "Pa": "pa па",
     "kPa": "kpa kpag kpa(g) кпа",
     "MPa": "mpa mpag mpa(g) n/mm2 n/mm^2 мпа н/мм2",
     "GPa": "gpa гпа",
     "bar": "bar barg bar(g) бар",
+    "mbar": "mbar mbarg мбар",
     "psi": "psi psig psi(g)",
+    "bara": "bara bar(a)",
+    "psia": "psia psi(a)",
     "ksi": "ksi",
     "atm": "atm атм",
     "kgf/cm^2": "kgf/cm2 kgf/cm^2 kg/cm2 кгс/см2 кг/см2 кгс/см^2 ат ати",
@@ -36,8 +40,9 @@ _UNITS = {spelling: unit for unit, names in _SPELLINGS.items() for spelling in n
 # After a mere space these are as likely a word or a label: "Sensor C", "Depth of".
 _WORDS = {"c", "f", "k", "of", "oc", "с", "к", "ос", "ат", "pa"}
 _TO_CELSIUS = {"degC": (1.0, 0.0), "degF": (5 / 9, -160 / 9), "K": (1.0, -273.15)}
-_SHARES = {"%": 0.01, "fraction": 1.0, "": 1.0}
-_BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\(g\))*)\)|\{([^{}]*)\}")
+_SHARES = {"%": 0.01, "fraction": 1.0, "microstrain": 1e-6, "": 1.0}
+_ABSOLUTE = {"bara": "bar", "psia": "psi"}
+_BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([ga]\))*)\)|\{([^{}]*)\}")
 
 
 def known_unit(text: str) -> str | None:
@@ -68,6 +73,10 @@ def split_header(header: str) -> tuple[str, str | None]:
         ratio = match[0] == "/" and known_unit(re.split(r"[,_ ]", head)[-1])
         if not vague and not ratio and (unit := known_unit(tail)):
             return words(head).removesuffix(" in"), unit
+    if noted := re.fullmatch(r"(.*,[^,()]+) \(.*\)", header):  # "Pressure, psi (sensor 12)"
+        name, unit = split_header(noted[1])
+        if unit:
+            return words(f"{name} {header[noted.end(1) :]}"), unit
     if re.search(r"%|(?<![a-z])(pct|percent)(?![a-z])", header, re.IGNORECASE):
         return words(re.sub(r"(?i)%|pct|percent", " ", header)), "%"
     return words(header), None
@@ -82,10 +91,13 @@ def bracketed(header: str) -> list[str]:
 def conversion(given: str, unit: str) -> tuple[float, float] | None:
     """The scale and shift that turn `given` into `unit`; None if it is of another kind."""
     given = known_unit(given) or given
+    if given == unit:
+        return 1.0, 0.0
     if unit == "degC":
         return _TO_CELSIUS.get("degC" if given == "degree" else given)
     if unit in _SHARES or given in _SHARES:
         both = unit in _SHARES and given in _SHARES
         return (_SHARES[given] / _SHARES[unit], 0.0) if both else None
-    factor = unit_factor(given, unit)
-    return None if factor is None else (factor, 0.0)
+    factor = unit_factor(_ABSOLUTE.get(given, given), unit)
+    atmosphere = unit_factor("atm", unit) if given in _ABSOLUTE else None
+    return None if factor is None else (factor, -atmosphere if atmosphere else 0.0)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,6 +24,7 @@ _NOT_ITS_LENGTH = (
     r"joint|\bj\b|\bjt\b|pipe|spool|eff|tol|allow|limit|crit|circ|sleeve|section|segment|bend|weld"
     r"|dent|crack|prev|growth|rate|accura|error|труб|секци|допуст"
 )
+_STATION = re.compile(r"(?<=\d)\+(?=\d{2,3}(?:[.,]\d+)?$)")  # 123+45.6 is 12345.6.
 _FROM_ELSEWHERE = r"\bto\b|weld|[ud]/s|\b[ud]s\b|stream|marker|agm|\bg?w\b|rel|шв|репер|маркер"
 
 
@@ -34,7 +35,7 @@ def _unless(words: str, pattern: str) -> str:
 # By role, in order of preference.
 PATTERNS = {
     "depth": (
-        rf"^(?:{_OF}{_PEAK} {_DEPTH}|{_DEPTH} {_PEAK})$|^макс\w* глубина",
+        rf"^(?:{_OF}{_PEAK} {_DEPTH}|{_DEPTH} {_PEAK})$|^макс\w* глубина|^d {_PEAK}$",
         rf"^(?:{_DEPTH}|d ?/ ?w?t|глубина(?: дефекта)?|tiefe|profondeur|profundidad)$",
         _unless(_NOT_ITS_DEPTH, "depth|глубин|tiefe"),
     ),
@@ -185,6 +186,8 @@ class Columns:
         given = self.units.get(role)
         if given:
             self.sources[role] += f", in {given}"
+        if role == "distance" and any("+" in cell for cell in column.cells):
+            column = replace(column, cells=[_STATION.sub("", cell) for cell in column.cells])
         values, faults = column.read(unit, given=given, option=f"--unit {role}=UNIT")
         return values.round(9), faults
 

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,21 +13,29 @@ from elbowfem.errors import InputError
 from elbowfem.io import dates, long_log
 from elbowfem.io.case_file import Document
 from elbowfem.io.column import Column
-from elbowfem.io.headers import bracketed, conversion
+from elbowfem.io.headers import bracketed, conversion, words
 from elbowfem.io.long_log import Times
 from elbowfem.io.readings_file import LIKELY_MPA, left_out
-from elbowfem.io.tables import Table, read_table
+from elbowfem.io.tables import Table, empty_cells, is_summary, read_table
 from elbowfem.model.history import MAX_LOG_READINGS, PRESSURE_RANGE, TEMPERATURE_RANGE, History, Log
 from elbowfem.model.table import build
 
 _ER, _TE = "\N{CYRILLIC SMALL LETTER ER}", "\N{CYRILLIC SMALL LETTER TE}"
 _OTHER = "design|allow|limit|set ?point|diff|drop|atmos|ambient|air |возд|атмос|перепад|проект"
 _NOT_MEASURED = f"^(?!.*({_OTHER}))"
-_DATE = (r"date|дата|timestamp", r"^(time|day|время|день|сутки)\b")
-_PRESSURE = (_NOT_MEASURED + r".*(press|давл)", rf"{_NOT_MEASURED}.*\b(p|{_ER}|whp)\b")
+_DATE = (r"date|datum|дата|time ?stamp", r"^(time|day|время|день|сутки)\b", r"press.* time$")
+_PRESSURE = (
+    _NOT_MEASURED + r"(?!.* time$).*(press|\bpres\b|druck|давл)",
+    rf"{_NOT_MEASURED}.*\b(p|{_ER}|whp)\b",
+)
 _TEMPERATURE = (_NOT_MEASURED + r".*(temp|темп)", rf"{_NOT_MEASURED}.*\b(t|{_TE}|wht)$")
+_TAG = r"^(tag|point|channel|sensor|signal|parameter|variable|item) ?(name|id)?$|^(тег|параметр)$"
+_QUALITY, _BAD = "quality|status|качеств", "bad|uncertain|invalid|fail|плох|недостов"
 _UNITS = {"pressure": "MPa", "temperature": "degC"}
 _RANGES = {"pressure": PRESSURE_RANGE, "temperature": TEMPERATURE_RANGE}
+# The row numbers, the readings by role, their times, and the rows of totals. In a log with
+# dates, those are left out for having none.
+_Read = tuple[Ints, dict[str, Floats], Times | None, list[int]]
 
 
 @dataclass(frozen=True)
@@ -38,6 +47,7 @@ class _Layout:
     assumed: list[str]
     date: Column | None
     clock: Column | None
+    labels: dict[int, Counter[str]]  # By place, the cells of each column of tags or of quality.
 
 
 def load_history(document: Document) -> list[tuple[str, str]]:
@@ -75,9 +85,11 @@ def read_log(path: Path, history: History) -> Log:
     if not table.rows:
         raise InputError([("", "has no readings under its header")], path)
     layout = _layout(table, history)
-    rows, values, time = (_read_long if long else _read_whole)(table, layout, history)
-    notes = _unit_notes(layout, values, path)
-    keep = np.ones(len(rows), bool)
+    rows, values, time, summaries = (_read_long if long else _read_whole)(table, layout, history)
+    notes = _unit_notes(layout, values, path) + _label_notes(table, layout)
+    keep = ~np.isin(rows, summaries)
+    if long and len(table.headers) == 1 and (blank := empty_cells(rows)):
+        notes.append(left_out(np.array(blank), "no pressure that can be read"))
     gaps = {role: np.isnan(one) for role, one in values.items()}
     for role, gap in (gaps | ({} if time is None else {"date": np.isnat(time)})).items():
         if (lost := keep & gap).any():
@@ -88,6 +100,8 @@ def read_log(path: Path, history: History) -> Log:
         if not keep.any():
             cure = f"mend the cells, or name another column with history.{role}"
             raise InputError([(role, f"no row has one that can be read: {cure}")], path)
+    if summaries:
+        notes.append(left_out(np.array(summaries), "a label such as Mean or Total"))
     _check_ranges(rows, values, keep, layout, path)
     order = np.flatnonzero(keep)
     if time is not None:
@@ -116,8 +130,8 @@ def _layout(table: Table, history: History) -> _Layout:
     date = clock = None
     if history.date != "":
         date = table.find("date", _DATE, history.date, option="history.date")
-    if date and history.date is None and date.numeric and not dates.readings(max(date.cells)):
-        date = None  # Days or seconds, counted from the start.
+    if date and history.date is None and _is_no_date(date):
+        date = None
     if date and not any(":" in cell for cell in date.cells):
         timed = (one for one in table.matching("time|время") if one.header != date.header)
         clock = next((one for one in timed if re.match(r"\d\d?:\d\d", one.cells[0])), None)
@@ -134,19 +148,33 @@ def _layout(table: Table, history: History) -> _Layout:
         given = getattr(history, f"{role}_unit")
         # A column that the case file names takes the case file's units, if it shows none itself.
         default = _UNITS[role] if name else None
-        replace(column, cells=column.cells[:100], decimal=None).read(
+        replace(column, cells=column.cells[:100], decimal=lambda *_: ".").read(
             _UNITS[role], given=given, default=default, option=f"{option}_unit"
         )
         written = (one for one in bracketed(column.header) if conversion(one, _UNITS[role]))
         own = given or column.unit or next(written, None)
         numbers[role], units[role] = column, own or _UNITS[role]
         assumed += [] if own else [role]
-    return _Layout(numbers, units, assumed, date, clock)
+    labels = [
+        at for at, one in enumerate(table.headers) if re.search(f"{_TAG}|{_QUALITY}", words(one))
+    ]
+    return _Layout(numbers, units, assumed, date, clock, {at: Counter() for at in labels})
+
+
+def _is_no_date(column: Column) -> bool:
+    """Days or seconds counted from the start, some of which are day numbers too; or a clock."""
+    cells = [cell for cell in column.cells if cell[:1].isdecimal()]
+    if column.numeric:
+        counted = re.search(
+            r"\b(s|secs?|seconds|min|minutes|h|hours|с|сек|мин|ч)$", words(column.header)
+        )
+        return bool(counted) or not all(map(dates.readings, cells[:1] + cells[-1:]))
+    return bool(cells) and all(re.fullmatch(r"\d+:[\d:.,]+( ?[AP]M)?", cell) for cell in cells)
 
 
 def _by_unit(table: Table, role: str) -> Column | None:
-    """The column whose header is nothing but a unit of the right kind."""
-    bare = table.matching("^$")
+    """The one column in a unit of the right kind, under a tag such as PT-101 or under no name."""
+    bare = table.matching(rf"^$|{_NOT_MEASURED}.*\b[pt]i?[ti]c? ?\d")
     found = [one for one in bare if one.unit and conversion(one.unit, _UNITS[role])]
     return found[0] if len(found) == 1 else None
 
@@ -155,9 +183,9 @@ def _stamps(days: list[str], clocks: list[str] | None) -> list[str]:
     return [" ".join(pair).strip() for pair in zip(days, clocks, strict=True)] if clocks else days
 
 
-def _read_whole(
-    table: Table, layout: _Layout, history: History
-) -> tuple[Ints, dict[str, Floats], Times | None]:
+def _read_whole(table: Table, layout: _Layout, history: History) -> _Read:
+    for at, counts in layout.labels.items():
+        counts.update(table.column(at).cells)
     values = {
         role: replace(column, header=role).read(_UNITS[role], default=layout.units[role])[0]
         for role, column in layout.numbers.items()
@@ -167,12 +195,10 @@ def _read_whole(
         cells = _stamps(layout.date.cells, layout.clock.cells if layout.clock else None)
         stamps = replace(layout.date, cells=cells)
         time, _ = stamps.read_dates(history.date_order, option="history.date_order")
-    return np.array(table.rows), values, time
+    return np.array(table.rows), values, time, [] if layout.date else table.summaries()
 
 
-def _read_long(
-    top: Table, layout: _Layout, history: History
-) -> tuple[Ints, dict[str, Floats], Times | None]:
+def _read_long(top: Table, layout: _Layout, history: History) -> _Read:
     def place(column: Column) -> int:
         return next(at for at in range(len(top.headers)) if _same(top.column(at), column))
 
@@ -180,6 +206,7 @@ def _read_long(
     timed = [place(column) for column in (layout.date, layout.clock) if column]
     moments = long_log.Moments(layout.date) if layout.date else None
     mark, total, numbers = long_log.decimal_mark(top), 0, []
+    summaries: list[int] = []
     parts: dict[str, list[Floats]] = {role: [] for role in places}
     for rows, cells in long_log.blocks(top):
         total += len(rows)
@@ -188,6 +215,10 @@ def _read_long(
             message = f"is past the limit of {MAX_LOG_READINGS:,} readings: {cure}"
             raise InputError([("", message)], top.path)
         numbers.append(np.array(rows))
+        for at, counts in layout.labels.items():
+            counts.update(cells[at])
+        if not moments and re.search(r"[^\W\deE]", "".join(cells[0])):
+            summaries += [row for row, *line in zip(rows, *cells, strict=True) if is_summary(line)]
         for role, column in layout.numbers.items():
             block = replace(column, header=role, rows=rows, cells=list(cells[places[role]]))
             parts[role].append(
@@ -197,7 +228,8 @@ def _read_long(
             days, *clocks = (list(cells[at]) for at in timed)
             moments.add(rows, _stamps(days, clocks[0] if clocks else None))
     time = moments.times(history.date_order, "history.date_order") if moments else None
-    return np.concatenate(numbers), {role: np.concatenate(parts[role]) for role in parts}, time
+    values = {role: np.concatenate(parts[role]) for role in parts}
+    return np.concatenate(numbers), values, time, summaries
 
 
 def _same(one: Column, other: Column) -> bool:
@@ -214,6 +246,21 @@ def _unit_notes(layout: _Layout, values: dict[str, Floats], path: Path) -> list[
         notes.append(
             f"{header!r} has no unit, and is read in {_UNITS[role]}. If it is not, {cure}."
         )
+    return notes
+
+
+def _label_notes(table: Table, layout: _Layout) -> list[str]:
+    """A historian may list several instruments in one column, and mark readings as bad."""
+    notes = []
+    for at, counts in layout.labels.items():
+        header, tags = table.headers[at], [cell for cell in counts if re.search(r"[^\W\d]", cell)]
+        if re.search(_TAG, words(header)) and len(tags) > 1:
+            fault = f"mixes the readings of {tags[0][:40]!r} and {tags[1][:40]!r}"
+            cure = "export one instrument, or each in a column of its own"
+            raise InputError([(header, f"{fault}: {cure}")], table.path)
+        if bad := sum(counts[cell] for cell in tags if re.search(_BAD, cell.lower())):
+            cure = "They are used: remove them if they are wrong."
+            notes.append(f"{header!r} marks {bad:,} of the readings as bad or uncertain. {cure}")
     return notes
 
 

@@ -17,10 +17,10 @@ from numpy.typing import NDArray
 
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
-from elbowfem.io import dates, numerals
+from elbowfem.io import dates
 from elbowfem.io.column import Column
 from elbowfem.io.headers import conversion
-from elbowfem.io.tables import Table
+from elbowfem.io.tables import Table, check_cells
 from elbowfem.io.workbook import is_workbook
 
 LONG_BYTES = 2**20
@@ -97,9 +97,7 @@ def _evened(
     width = len(top.headers)
     kept = {row: cells for row, cells in zip(numbers, rows, strict=True) if "".join(cells).strip()}
     for row, cells in kept.items():
-        if "".join(cells[width:]).strip():
-            cure = "use decimal points, or semicolons between the columns, and quote any text"
-            raise InputError([(f"line {row}", f"has more cells than the header: {cure}")], top.path)
+        check_cells(top.path, row, cells, width, top.sheet.delimiter)
     return list(kept), [(cells + [""] * width)[:width] for cells in kept.values()]
 
 
@@ -120,9 +118,8 @@ def block_numbers(block: Column, mark: str, own: str, unit: str) -> Floats:
 
 def decimal_mark(top: Table) -> str:
     """The decimal mark that the top of the file shows beyond doubt, or nothing."""
-    marks = numerals.decimal_marks(cell for row in top.rows for cell in top.sheet.rows[row])
-    plain = "." if top.sheet.delimiter == "," and not marks else ""
-    return top.decimal or (marks.pop() if len(marks) == 1 else plain)
+    plain = "." if top.sheet.delimiter == "," and not top.marks else ""
+    return top.decimal or (min(top.marks) if len(top.marks) == 1 else plain)
 
 
 class Moments:

@@ -4,6 +4,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from elbowfem.io.headers import known_unit
+
 PLAIN = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,3})?", re.ASCII)
 GAPS = {
     "",
@@ -25,6 +27,10 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,050 and 1.050: a thousa
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([ ',.])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d*)?")
 _WITH_UNIT = re.compile(r"([-+]?[.,]?\d(?:[\d ',.]*\d)?\.?(?:[eE][-+]?\d+)?) ?(\D.*)?", re.ASCII)
 _TYPOGRAPHY = str.maketrans("\N{MINUS SIGN}\N{EN DASH}\N{RIGHT SINGLE QUOTATION MARK}", "--'")
+_POWER = re.compile(
+    r"(?:(?<=\d) ?[x\N{MULTIPLICATION SIGN}*·] ?|^)10(?:\^([-+]?\d+)|([⁻⁺]?[⁰¹²³⁴-⁹]+))"
+)
+_RAISED = re.compile(r"\d[ .,]?[⁰¹²³⁴-⁹¼-¾⅐-⅞]")  # Flattened, a footnote's mark would be a digit.
 _LARGEST = 1e30
 
 
@@ -32,9 +38,20 @@ def split_number(cell: str) -> tuple[str, str]:
     """The figures of a cell, and what follows them. The figures are empty if it has none."""
     if PLAIN.fullmatch(cell):
         return cell, ""
-    text = unicodedata.normalize("NFKC", cell).translate(_TYPOGRAPHY).lstrip("'")
+    text = _POWER.sub(lambda m: f"{'' if m.start() else 1}e{m[1] or m[2]}", cell)
+    if _RAISED.search(text):
+        return "", cell
+    # A spreadsheet is told to keep figures as text by '12 or by ="12".
+    text = unicodedata.normalize("NFKC", text).translate(_TYPOGRAPHY).lstrip("'")
+    text = text[2:-1] if text.startswith('="') and text.endswith('"') else text
     match = _WITH_UNIT.fullmatch(text.replace("\N{ZERO WIDTH SPACE}", "").strip())
     return (match[1], match[2] or "") if match else ("", cell)
+
+
+def is_number(cell: str) -> bool:
+    """With a unit after it, or with nothing."""
+    figures, rest = split_number(cell)
+    return bool(figures and (not rest or known_unit(rest))) and value(figures, None) is not None
 
 
 def doubtful(figures: str) -> bool:
@@ -51,6 +68,8 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
                 marks.add("." if "." in cell else ",")
             elif (grouped := _GROUPED.fullmatch(cell)) and grouped[2]:
                 marks.add(grouped[2])
+            elif grouped and grouped[1] in ".,":
+                marks.add("," if grouped[1] == "." else ".")
     return marks
 
 

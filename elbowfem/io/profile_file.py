@@ -34,10 +34,7 @@ def read_profile(columns: Columns, options: Screening) -> tuple[Floats, Floats, 
         raise InputError([("", message)], table.path)
 
     def whole(role: str, column: Column, unit: str) -> Floats:
-        values, _ = columns.read(role, column, unit)
-        if (gaps := np.isnan(values)).any():
-            raise column.error(table.rows[gaps.argmax()], "is not a number: a profile has no gaps")
-        return values
+        return column.whole(columns.read(role, column, unit)[0])
 
     along, wall = whole("distance", position, "mm"), options.wall
     left = whole("remaining_wall", remaining, "mm") if remaining else None

@@ -1,8 +1,7 @@
 """One column of measurements: the input of `density`, and the files that `[scatter]` names."""
 
 import logging
-import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -25,11 +24,6 @@ _LAWS = {
     "tensile_strength": (StressLaw, "tensile|ultimate|uts|прочн|сопротивл"),
     "pressure": (StressLaw, "press|давл|^p$"),
 }
-_SUMMARY = re.compile(
-    r"(?i)(mean|average|avg|median|total|sum|count|st\.? ?dev|std|sd|min(imum)?|max(imum)?"
-    r"|итого|всего|среднее|сумма|минимум|максимум)[:.]?"
-)
-_SPOILT = re.compile(r"(?i)[-+]?inf(inity)?|[<>~]\s*\d+|.*\d[.,]\d+")
 _SHOWN = 8
 
 
@@ -73,8 +67,6 @@ def read_readings(
         sheet_option=f"{prefix}sheet",
         decimal_option=f"{prefix}decimal",
     )
-    if len(table.headers) == 1:
-        table = _under_true_header(table)
     chosen = table.find("readings", [hint] if hint else [], column, option=f"{prefix}column")
     chosen = chosen or _only_measured(table, f"{prefix}column")
     (wanted, given), rows, notes = units, np.array(table.rows), []
@@ -85,8 +77,7 @@ def read_readings(
         notes.append(f"{chosen.header!r} has no unit, and is read in {wanted}. {cure}")
     if len(faults) > np.isfinite(values).sum():
         raise chosen.error(next(iter(faults)), "is not a number, like most of the column: mend it")
-    summary = np.array([_is_summary(table.sheet.rows[row]) for row in table.rows], bool)
-    summary &= np.isfinite(values)
+    summary = np.isin(rows, table.summaries()) & np.isfinite(values)
     reasons = {
         "an empty cell": rows[[cell.lower() in GAPS for cell in chosen.cells]],
         f"text such as {next(iter(faults.values()), '')[:30]!r}": np.array(list(faults)),
@@ -100,26 +91,6 @@ def read_readings(
     logging.getLogger(__name__).info(source)
     notes = [f"{path.name}: {note}" for note in notes]
     return Readings(values, chosen.header, wanted or unit, assumed, source, tuple(notes))
-
-
-def _under_true_header(table: Table) -> Table:
-    """In a single column, a first reading such as "n/a" or "<5" looks like the header."""
-    first = min(table.rows, default=0)
-    above = [row for row, cells in table.sheet.rows.items() if row < first and any(cells)]
-    stray: list[int] = []
-    while len(above) > 1 and _is_reading(table.sheet.rows[above[-1]][0]):
-        stray.insert(0, above.pop())
-    if not stray:
-        return table
-    return replace(table, headers=table.sheet.rows[above[-1]][:1], rows=stray + table.rows)
-
-
-def _is_reading(cell: str) -> bool:
-    return cell.lower() in GAPS or bool(_SPOILT.fullmatch(cell))
-
-
-def _is_summary(cells: list[str]) -> bool:
-    return len(cells) > 1 and bool(_SUMMARY.fullmatch(cells[0]))
 
 
 def _only_measured(table: Table, option: str) -> Column:

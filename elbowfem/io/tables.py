@@ -14,24 +14,30 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
+
+from elbowfem.arrays import Ints
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike
 from elbowfem.io import numerals
 from elbowfem.io.cells import Sheet, read_sheets
 from elbowfem.io.column import Column
-from elbowfem.io.headers import known_unit, split_header, words
+from elbowfem.io.headers import split_header, words
+from elbowfem.io.heading import MAX_COLUMNS, header_row, heading
 
 __all__ = ["Column", "Table", "read_table"]
 
-_HEADER_ROWS = 100
-_MAX_COLUMNS = 2000
-_FIGURE = re.compile(r"[^\w(\[]*\d[\d\W]*(?:[eE][-+]?\d+)?$|\d{1,4}[-/. ]\w+[-/. ]\d")
-_SPOILT = re.compile(r"\d[.,]\d|^#.*[!?]$|^[-+]?inf(inity)?$", re.IGNORECASE)
+_SUMMARY = re.compile(
+    r"(?:grand |sub ?)?(?:mean|average|avg|median|total|sum|count|min(?:imum)?|max(?:imum)?"
+    r"|(?:st|std|standard) ?dev(?:iation)?|std|sd|итого|всего|среднее|сумма|минимум|максимум)"
+    r"(?: value| значение)?"
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The rows under the header. `rows` has their numbers in the file; blank rows are left out.
+    """The rows under the header. `rows` has their numbers in the file; blank rows are left out,
+    but for those amid a single column, which are its empty cells.
 
     `comments` holds the lines under the header that start with # or repeat it, by row number.
     `other_sheets` were passed over unasked. `taken` holds each column that was found, by its role.
@@ -49,7 +55,7 @@ class Table:
 
     def column(self, place: int) -> Column:
         """The column at `place`, counted from 0."""
-        cells = (self.sheet.rows[row] for row in self.rows)
+        cells = (self.sheet.rows.get(row, ()) for row in self.rows)
         texts = [one[place] if place < len(one) else "" for one in cells]
         word = "row" if self.sheet.name else "line"
         return Column(self.path, self.headers[place], self.rows, texts, self._decimal, word)
@@ -115,6 +121,11 @@ class Table:
             return column
         raise self._error(role, f"no column was found: with {option}, name one of {self.listed()}")
 
+    def summaries(self) -> list[int]:
+        """The rows that are labelled Mean, Total or the like. In one column the label is above."""
+        above = len(self.headers) == 1
+        return [row for row in self.rows if is_summary(self.sheet.rows.get(row - above, []))]
+
     def listed(self) -> str:
         """The headers, for a message."""
         shown = ", ".join(repr(header[:60]) for header in self.headers[:50])
@@ -128,8 +139,11 @@ class Table:
         return [split_header(header)[0] for header in self.headers]
 
     @cached_property
-    def _marks(self) -> set[str]:
-        return numerals.decimal_marks({cell for row in self.rows for cell in self.sheet.rows[row]})
+    def marks(self) -> set[str]:
+        """The decimal marks that some cell shows beyond doubt."""
+        return numerals.decimal_marks(
+            {cell for row in self.rows for cell in self.sheet.rows.get(row, ())}
+        )
 
     def _decimal(self, column: Column, marks: set[str], cell: str) -> str:
         """The decimal mark for a cell such as 1,050, in a column that shows these `marks`."""
@@ -139,12 +153,13 @@ class Table:
         if self.decimal and not (self.sheet.name and "." in cell):
             return self.decimal
         if not marks and not self.sheet.name:
-            marks = self._marks or {"," if self.sheet.delimiter == ";" and "," in cell else "?"}
+            marks = self.marks or {"," if self.sheet.delimiter == ";" and "," in cell else "?"}
         if len(marks) == 1 and marks != {"?"}:
             return next(iter(marks))
         if "." in cell and "," not in marks:
             return "."
-        cure = f'use no thousands separator, or give {self.decimal_option} as "." or ","'
+        cure = "use no thousands separator"
+        cure += f', or give {self.decimal_option} as "." or ","' if self.decimal_option else ""
         row = column.rows[column.cells.index(cell)]
         raise column.error(row, f"may have a decimal mark or a thousands separator: {cure}")
 
@@ -167,85 +182,85 @@ def read_table(
     The two options are what messages call `sheet` and `decimal`.
     """
     path = Path(path)
-    if decimal not in (None, ".", ","):
-        raise InputError([(decimal_option, f'{decimal!r} is no decimal mark: give "." or ","')])
-    found = [(one, *_header_row(one, expect)) for one in read_sheets(path, sheet, decimal)]
+    check_decimal(decimal, decimal_option)
+    sheets = read_sheets(path, sheet, decimal)
+    return table_among(path, sheets, expect, decimal, sheet_option, decimal_option)
+
+
+def check_decimal(given: object, option: str) -> None:
+    if given not in (None, ".", ","):
+        raise InputError([(option, f'{given!r} is no decimal mark: give "." or ","')])
+
+
+def table_among(
+    path: Path,
+    sheets: list[Sheet],
+    expect: Sequence[str],
+    decimal: str | None,
+    sheet_option: str,
+    decimal_option: str,
+) -> Table:
+    """As `read_table`, for sheets that have been read."""
+    found = [(one, *header_row(one, expect)) for one in sheets]
     best = [one for one in found if one[2] == max(fits for _, _, fits in found)]
-    if len(best) > 1:
-        choices = " or ".join(repr(one.name) for one, _, _ in best)
-        raise InputError([("", f"the table could be on {choices}: give {sheet_option}")], path)
-    chosen, start, _ = best[0]
+    chosen = only_sheet(path, [one for one, _, _ in best], sheet_option)
+    start = best[0][1]
     rows = [row for row, cells in chosen.rows.items() if row > start and any(cells)]
     headers = chosen.rows[start] if start else [""] * len(chosen.rows[rows[0]] if rows else "")
-    if len(headers) > _MAX_COLUMNS:
-        raise InputError([("", f"is past the limit of {_MAX_COLUMNS} columns: thin it")], path)
-    heading = [headers]
-    if start and rows and _is_units(chosen.rows[rows[0]]):
-        heading.append(chosen.rows[rows.pop(0)])
-        headers = _with_units(*heading)
-    again = {row: "the header again" for row in rows if chosen.rows[row] in heading}
-    rows = [row for row in rows if row not in again]
-    for row in rows:
-        if any(chosen.rows[row][len(headers) :]):
-            cure = "use decimal points, or semicolons between the columns, and quote any text"
-            raise InputError([(f"line {row}", f"has more cells than the header: {cure}")], path)
-    headers = [" ".join(one.split()) or f"column {at}" for at, one in enumerate(headers, 1)]
-    comments = {row: text for row, text in chosen.comments.items() if row > start}
-    others = [one.name for one, _, _ in found if one is not chosen]
-    return Table(path, chosen, headers, rows, comments | again, others, decimal, decimal_option)
-
-
-def _header_row(sheet: Sheet, expect: Sequence[str]) -> tuple[int, int]:
-    """The header's row number, or 0, and how many of the patterns it fits."""
-    top = [(row, cells) for row, cells in sheet.rows.items() if any(cells)][:_HEADER_ROWS]
-    fullest = max((sum(map(bool, cells)) for _, cells in top), default=0)
-    best, best_rank, in_data = 0, (0, 0), False
-    for row, cells in top:
-        filled = [cell for cell in cells[:_MAX_COLUMNS] if cell]
-        if any(map(_FIGURE.match, filled)) and not any(map(_is_label, filled[:1])):
-            in_data = in_data or 2 * len(filled) > fullest
-            if 4 * sum(bool(_FIGURE.match(cell)) for cell in filled) > len(filled):
-                continue
-        elif len(filled) == 2 and _FIGURE.match(filled[1]):
-            continue  # A line of a title block, such as "Diameter:, 24".
-        names = [split_header(cell[:200])[0] for cell in filled]
-        # One long title may hold all the words, so each cell counts for one pattern at most.
-        fits = min(
-            sum(any(re.search(pattern, name) for name in names) for pattern in expect),
-            sum(any(re.search(pattern, name) for pattern in expect) for name in names),
+    if len(headers) > MAX_COLUMNS:
+        raise InputError([("", f"is past the limit of {MAX_COLUMNS} columns: thin it")], path)
+    again = {}
+    if start:
+        headers, taken = heading(chosen, start, rows, expect)
+        repeats = [chosen.rows[row] for row in taken]
+        rows = [row for row in rows if row > taken[-1]]
+        again = {row: "the header again" for row in rows if chosen.rows[row] in repeats}
+        rows = [row for row in rows if row not in again]
+    elif not decimal and _may_be_one_column(chosen, rows):
+        cure = (
+            f'add a header, or give {decimal_option} as "," or "."'
+            if decimal_option
+            else "add a header"
         )
-        rank = (fits * (3 * len(filled) > fullest or fits > 1), len(filled))
-        if in_data and rank[0] <= best_rank[0]:
-            continue
-        # Under a title, a header may be no fuller; but neither may a first row of bad readings.
-        if rank == best_rank and any(map(_is_reading, filled)):
-            continue
-        if rank >= best_rank and not (
-            best and row == best + 1 and _is_units(cells) and rank[0] < 2
-        ):
-            best, best_rank = row, rank
-    return best, best_rank[0]
+        raise InputError([("", f"may be two columns, or one with decimal commas: {cure}")], path)
+    for row in rows:
+        check_cells(path, row, chosen.rows[row], len(headers), chosen.delimiter)
+    comments = {row: text for row, text in chosen.comments.items() if row > start} | again
+    if sum(map(bool, headers)) <= 1 and all(sum(map(bool, chosen.rows[r])) == 1 for r in rows):
+        rows = sorted({*rows, *empty_cells(rows)} - comments.keys())
+    headers = [" ".join(one.split()) or f"column {at}" for at, one in enumerate(headers, 1)]
+    others = [one.name for one in sheets if one is not chosen]
+    return Table(path, chosen, headers, rows, comments, others, decimal, decimal_option)
 
 
-def _is_reading(cell: str) -> bool:
-    return cell.lower() in numerals.GAPS or bool(_SPOILT.search(cell))
+def only_sheet(path: Path, sheets: list[Sheet], option: str) -> Sheet:
+    if len(sheets) > 1:
+        choices = " or ".join(repr(one.name) for one in sheets)
+        raise InputError([("", f"the table could be on {choices}: give {option}")], path)
+    return sheets[0]
 
 
-def _is_label(cell: str) -> bool:
-    return cell.endswith(":")
+def check_cells(path: Path, row: int, cells: list[str], width: int, delimiter: str) -> None:
+    """Refuse a row whose cells may stand under the wrong headers."""
+    if "".join(cells[width:]).strip():
+        cure = "use decimal points, or semicolons between the columns, and quote any text"
+        raise InputError([(f"line {row}", f"has more cells than the header: {cure}")], path)
+    if delimiter == " " and len(cells) < width:
+        fault = "has fewer cells than the header, and spaces do not show which are empty"
+        raise InputError([(f"line {row}", f"{fault}: write n/a there, or save it as CSV")], path)
 
 
-def _is_units(cells: list[str]) -> bool:
-    """Test machines and vendors put the units in a row of their own."""
-    filled = [cell for cell in cells if cell.strip("-")]
-    units = sum(bool(known_unit(cell) or re.fullmatch(r"[(\[].*[)\]]", cell)) for cell in filled)
-    return 2 * units >= len(filled) and not any(map(_FIGURE.match, filled))
+def empty_cells(rows: Sequence[int] | Ints) -> list[int]:
+    """The blank rows between these, which in a single column are missing readings."""
+    steps = np.flatnonzero(np.diff(rows) > 1).tolist()
+    return [row for at in steps for row in range(rows[at] + 1, rows[at + 1])]
 
 
-def _with_units(headers: list[str], units: list[str]) -> list[str]:
-    joined, name = [], ""
-    for header, unit in zip(headers, units + [""] * len(headers), strict=False):
-        name = header or (name if unit else "")  # A merged cell has its text on the left.
-        plain = unit.strip("()[]-")
-        joined.append(f"{name} [{plain}]" if plain else name)
-    return joined
+def is_summary(cells: Sequence[str]) -> bool:
+    label = next(filter(None, cells), "")
+    return label[:1].isalpha() and bool(_SUMMARY.fullmatch(words(label)))
+
+
+def _may_be_one_column(sheet: Sheet, rows: list[int]) -> bool:
+    lines = [",".join(sheet.rows[row]) for row in rows] if sheet.delimiter == "," else []
+    return "," in "".join(lines) and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in lines)
