@@ -2,6 +2,8 @@
 
 import json
 import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -28,6 +30,15 @@ def _by_role(option: str, pairs: list[str] | None, example: str) -> dict[str, st
             raise InputError([(option, f"{pair!r}: give each role once, like {example}")])
         found[role] = value
     return found
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        print("Stopped. Finished solves are kept: the same command resumes.", file=sys.stderr)
+        raise
 
 
 def assess(
@@ -60,7 +71,26 @@ def assess(
     profile: Annotated[bool, Option("--profile", help="The table is one depth profile.")] = False,
     explain: Annotated[bool, Option("--explain", help="Show each step with its numbers.")] = False,
     row: Annotated[
-        list[int] | None, Option(metavar="N", help="Explain this row, and not the worst one.")
+        list[int] | None, Option(metavar="N", help="Explain this row; with --fe, solve it too.")
+    ] = None,
+    fe: Annotated[
+        int | None, Option(metavar="N", help="Run `burst` on the N worst anomalies, up to 200.")
+    ] = None,
+    bend_radius: Annotated[
+        str | None,
+        Option(metavar="Q", help='For --fe, such as "5D" or "762 mm".', show_default="1.5D"),
+    ] = None,
+    bend_position: Annotated[
+        str | None,
+        Option(
+            metavar="A",
+            help="For --fe: extrados, crown, intrados, or degrees from the extrados.",
+            show_default="intrados",
+        ),
+    ] = None,
+    jobs: Annotated[
+        int | None,
+        Option("--jobs", "-j", help="Worker processes for --fe.", show_default="all cores"),
     ] = None,
     out: Out = None,
     as_json: Json = False,
@@ -72,11 +102,17 @@ def assess(
 
     Example: elbowfem assess studies/synthetic_listing.csv --diameter "20 in"
     """
-    from elbowfem.cli.terminal import blaming, show
+    from elbowfem.cli.terminal import blaming, progress_bar, show
     from elbowfem.folders import locked
     from elbowfem.report import assess_summary as summary
+    from elbowfem.report.assess_solved import solved_parts
 
-    with blaming(source):
+    target = results_folder(out, source, "assess")
+    with blaming(source), ExitStack() as solving:
+        progress = None
+        if fe is not None:
+            solving.enter_context(_resumable())
+            progress = solving.enter_context(progress_bar("Anomalies"))
         result = elbowfem.assess(
             source,
             diameter=diameter,
@@ -94,9 +130,15 @@ def assess(
             decimal=decimal,
             profile=profile,
             explain_rows=row or (),
+            fe=fe,
+            bend_radius=bend_radius,
+            bend_position=bend_position,
+            out=target,
+            jobs=jobs,
+            progress=progress,
         )
     abridged = replace(result, limit=_SAVED)
-    with locked(results_folder(out, source, "assess")) as folder:
+    with locked(target) as folder:
         document = (result if as_json else abridged).to_dict()
         if as_json:
             # Only the encoder that does not indent is fast enough for a long listing.
@@ -104,7 +146,7 @@ def assess(
             print(json.dumps(document, indent=indent, allow_nan=False), flush=True)
         else:
             working = summary.explanation(document) if explain or row else []
-            ranking = summary.ranking(document, _SHOWN)
+            ranking = [*summary.ranking(document, _SHOWN), *solved_parts(document)]
             show(
                 [summary.sources_table(document), *working, *ranking, "", summary.verdict(document)]
             )

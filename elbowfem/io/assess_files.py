@@ -9,10 +9,21 @@ import numpy as np
 from elbowfem.folders import replacing
 from elbowfem.io.results import _cell
 from elbowfem.io.xlsx import Columns, Figures, write_xlsx
+from elbowfem.model.anomaly import ASSUMPTIONS
 from elbowfem.model.listing import LIMITS
 from elbowfem.studies.assess import Assessment, plain
+from elbowfem.studies.assess_results import Solved, SolvedAnomaly
 
 _DECIMALS = 6
+_SOLVED = {
+    "burst_pressure": " [MPa]",
+    "safe_pressure": " [MPa]",
+    "erf": "",
+    "width": " [mm]",
+    "bend_radius": " [mm]",
+    "bend_angle": " [deg]",
+    "bend_position": " [deg]",
+}
 
 
 def write(result: Assessment, folder: Path) -> tuple[list[str], dict[str, Any]]:
@@ -36,6 +47,7 @@ def write(result: Assessment, folder: Path) -> tuple[list[str], dict[str, Any]]:
         ("design factor", options.design_factor),
         ("flow stress", options.flow_stress),
         *listing.sources.items(),
+        *(("finite elements", one) for one in ASSUMPTIONS if result.fe),
         *(("warning", warning) for warning in result.warnings),
     ]
     tables["basis"] = dict(zip(("item", "value"), zip(*basis, strict=True), strict=True))
@@ -97,4 +109,20 @@ def _anomalies(result: Assessment) -> Columns:
         },
         "in_bend": np.where(listing.in_bend[places], "yes", "no").tolist(),
         "notes": ["; ".join(notes.get(at, ())) for at in places],
+        **(_solved(result.fe, places) if result.fe else {}),
+    }
+
+
+def _solved(solved: Solved, places: list[int]) -> Columns:
+    blank = SolvedAnomaly()
+    rows = [solved.anomalies.get(at, blank) for at in places]
+    return {
+        **{
+            f"fe_{name}{unit}": Figures(
+                np.array([getattr(one, name) for one in rows], float).round(_DECIMALS)
+            )
+            for name, unit in _SOLVED.items()
+        },
+        "fe_surface": [one.surface or "" for one in rows],
+        "fe_notes": ["; ".join(one.remarks) for one in rows],
     }

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,13 +15,16 @@ from elbowfem.folders import PathLike
 from elbowfem.io.case_file import load_for
 from elbowfem.io.headers import split_header
 from elbowfem.io.listing_columns import EXPECTED, POSITION, Columns
+from elbowfem.io.listing_details import PATTERNS as DETAILS
+from elbowfem.io.listing_details import DetailReader
 from elbowfem.io.listing_file import read_listing
 from elbowfem.io.listing_pipe import option_name, tensile_strengths
 from elbowfem.io.profile_file import is_profile, read_profile
 from elbowfem.io.tables import read_table
 from elbowfem.model.analytic_case import AnalyticCase
+from elbowfem.model.anomaly import Modelling
 from elbowfem.model.listing import DIAMETER_OVER_WALL, LIMITS, Listing, Screening
-from elbowfem.model.table import build
+from elbowfem.model.table import AnyTable, build
 from elbowfem.studies.assess import Assessment, assess_listing
 
 _CASE_KEYS = {
@@ -51,11 +54,20 @@ def assess(
     decimal: str | None = None,
     profile: bool = False,
     explain_rows: Sequence[int] = (),
+    fe: int | None = None,
+    bend_radius: float | str | None = None,
+    bend_position: float | str | None = None,
+    out: PathLike | None = None,
+    jobs: int | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Assessment:
     """Rank the metal loss in a listing, a depth profile or a case by the code formulas.
 
     Quantities are in mm and MPa, or strings with a unit. They fill in what a listing lacks, and
     replace what a case has. `columns` and `units` go by role, such as `{"depth": "Peak"}`.
+
+    `fe` runs `burst` on that many of a listing's worst anomalies, and on `explain_rows`, in `jobs`
+    processes. The solves are kept in `out`, if it is given, and the same call resumes from them.
     """
     given = {
         "diameter": diameter,
@@ -68,16 +80,21 @@ def assess(
         "flow_stress": flow_stress,
         "method": method,
     }
-    try:
-        options = build(Screening, {key: one for key, one in given.items() if one is not None})
-    except InputError as error:
-        raise InputError((option_name(key), text) for key, text in error.problems) from None
+    options = _options(Screening, given)
+    bend = {"bend_radius": bend_radius, "bend_position": bend_position}
+    if fe is None and (idle := [key for key, one in bend.items() if one is not None]):
+        raise InputError(
+            (option_name(key), "is only for finite elements: add --fe N") for key in idle
+        )
+    modelling = None if fe is None else _options(Modelling, {"fe": fe} | bend)
     if isinstance(source, AnalyticCase) or Path(source).suffix.lower() == ".toml":
         if sheet or columns or units or decimal or profile:
             message = (
                 "--sheet, --column, --unit, --decimal and --profile are for tables: remove them"
             )
             raise InputError([("", message)])
+        if modelling:
+            raise InputError([("--fe", "is for a listing: run `elbowfem burst` on a case")])
         if isinstance(source, AnalyticCase):
             listing = _from_case(source, "the case", options)
         else:
@@ -91,9 +108,31 @@ def assess(
         sheet_option="--sheet",
         decimal_option="--decimal",
     )
-    found = Columns(table, columns or {}, units or {})
+    found = Columns(table, _of_formulas(columns), _of_formulas(units))
     reader = _from_profile if profile or is_profile(found) else read_listing
-    return assess_listing(reader(found, options), options, explain_rows)
+    if modelling and reader is _from_profile:
+        cure = 'a profile has no width, so give `elbowfem burst` a defect of shape "scan"'
+        raise InputError([("--fe", f"is for a listing: {cure}")])
+    result = assess_listing(reader(found, options), options, explain_rows)
+    if modelling is None:
+        return result
+    from elbowfem.studies.assess_fe import solve_worst
+    from elbowfem.studies.runner import Execution
+
+    details = DetailReader(found, result.listing, columns or {}, units or {})
+    more = result.explained if explain_rows else ()
+    return solve_worst(result, modelling, details, more, Execution(out, jobs, progress=progress))
+
+
+def _options(kind: type[AnyTable], given: Mapping[str, Any]) -> AnyTable:
+    try:
+        return build(kind, {key: one for key, one in given.items() if one is not None})
+    except InputError as error:
+        raise InputError((option_name(key), text) for key, text in error.problems) from None
+
+
+def _of_formulas(by_role: Mapping[str, str] | None) -> dict[str, str]:
+    return {role: text for role, text in (by_role or {}).items() if role not in DETAILS}
 
 
 def _named(columns: Mapping[str, str]) -> list[str]:

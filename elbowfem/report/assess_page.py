@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from elbowfem.arrays import Flags, Floats
 from elbowfem.io.results import Saved
 from elbowfem.report import assess_summary as summary
+from elbowfem.report.assess_solved import solved_parts
 from elbowfem.report.page import Page, Part, Picture, Section, Table
 from elbowfem.report.plots import figure, gaps
 from elbowfem.report.summaries import Json
@@ -60,7 +61,7 @@ def page(saved: Saved) -> Page:
     ]
     return Page(
         f"Assessment of {result['source']}",
-        [summary.verdict(result), *summary.ranking(result, _WORST)],
+        [summary.verdict(result), *summary.ranking(result, _WORST), *solved_parts(result)],
         [
             Section("Acceptance curves", curves),
             Section("Along the line", along),

@@ -48,6 +48,9 @@ def verdict(result: Json) -> str:
         text += f" With an ERF over 1 by {title}: {counts['erf_over_1']:,}."
     if counts["no_erf"]:
         text += f" With no ERF: {counts['no_erf']:,}."
+    if solved := result.get("fe"):
+        text += f" By finite elements: {solved['anomalies'] - solved['unsolved']:,} solved, "
+        text += f"{solved['erf_over_1']:,} with an ERF over 1."
     if counts["skipped"]:
         text += f" Rows skipped: {counts['skipped']:,}, "
         text += f"of which {counts['skipped_for_attention']:,} may be defects."
@@ -64,6 +67,8 @@ def ranking(result: Json, most: int) -> list[Part]:
     headers += [
         f"{TITLES[name].replace('Modified', 'Mod.').split('-RP')[0]}\nMPa" for name in names
     ]
+    solved = bool(result.get("fe"))
+    headers += ["FE\nMPa"] * solved
     rows = [
         [
             f"{one['row']}{' (bend)' * one['in_bend']}",
@@ -71,6 +76,7 @@ def ranking(result: Json, most: int) -> list[Part]:
             f"{100 * one['depth'] / one['wall']:.1f}",
             f"{one['length']:.0f}",
             *(number(one["failure_pressure"][name], ".2f") for name in names),
+            *[number((one.get("fe") or {}).get("burst_pressure"), ".2f")] * solved,
             number(one["safe_pressure"][method], ".2f"),
             _erf(one["erf"][method]),
         ]

@@ -11,10 +11,12 @@ import numpy as np
 from elbowfem.analytic import b31g_1991, corroded, effective_area
 from elbowfem.analytic.corroded import METHODS, Patch
 from elbowfem.analytic.effective_area import Stretch
+from elbowfem.analytic.wall_stress import defect_factor
 from elbowfem.analytic.working import working
 from elbowfem.arrays import Floats, Ints
 from elbowfem.errors import InputError
 from elbowfem.model.listing import LIMITS, Listing, Screening, some_rows
+from elbowfem.studies.assess_results import Solved
 
 TITLES = {name: method.title for name, method in METHODS.items()} | {
     "effective_area": "Effective area",
@@ -31,6 +33,7 @@ class Assessment:
 
     `failure_pressure`, `safe_pressure` and `erf` go by method. `order` has the places of the
     anomalies, worst first. `to_dict` lists at most `limit` of them, and as many skipped rows.
+    `fe` has the anomalies that were solved by finite elements, if any were asked for.
     """
 
     kind: ClassVar[str] = "assess"
@@ -46,6 +49,7 @@ class Assessment:
     order: Ints
     explained: Sequence[int]
     limit: int | None = None
+    fe: Solved | None = None
 
     def reasons(self, at: int) -> dict[str, str]:
         """Why a method gives no number for the anomaly at this place."""
@@ -78,6 +82,9 @@ class Assessment:
         if not len(rows):
             return [*found, "No row is metal loss with a depth and a length."]
         hoop = listing.pressure * listing.diameter / (2 * listing.wall)
+        unsolved = listing.in_bend.copy()
+        solved = self.fe.anomalies if self.fe else {}
+        unsolved[[at for at, one in solved.items() if one.burst_pressure]] = False
         checks = (
             (
                 np.isnan(ranked),
@@ -89,9 +96,9 @@ class Assessment:
                 "The pressure would yield sound pipe in {}: check units.",
             ),
             (
-                listing.in_bend,
+                unsolved,
                 "In or beside a bend: {}. The formulas are for straight pipe, and unsafe towards "
-                "the intrados: use `elbowfem solve` there.",
+                "the intrados: --fe models the bend.",
             ),
             (
                 np.isnan(listing.pressure),
@@ -103,11 +110,13 @@ class Assessment:
             ),
         )
         found += [text.format(some_rows(rows[where])) for where, text in checks if where.any()]
-        return found + listing.warnings
+        return [*found, *(self.fe.warnings if self.fe else ()), *listing.warnings]
 
     def to_dict(self) -> Json:
         listing, erf = self.listing, self.erf[self.options.method]
         skipped = sorted(listing.skipped, key=lambda one: not one.attention)[: self.limit]
+        solved = np.flatnonzero(np.isin(self.order, list(self.fe.anomalies if self.fe else ())))
+        limit = self.limit and max(self.limit, int(solved.max(initial=0)) + 1)
         return {
             "source": listing.name,
             "method": self.options.method,
@@ -122,7 +131,8 @@ class Assessment:
                 "skipped": len(listing.skipped),
                 "skipped_for_attention": sum(one.attention for one in listing.skipped),
             },
-            "anomalies": self._anomalies(self.order[: self.limit]),
+            "anomalies": self._anomalies(self.order[:limit]),
+            "fe": self.fe and self.fe.to_dict(),
             "skipped": [dict(vars(one)) for one in sorted(skipped, key=lambda one: one.row)],
             "explanations": [self._explanation(at) for at in self.explained],
             "warnings": self.warnings,
@@ -136,6 +146,7 @@ class Assessment:
         listing = self.listing
         sizes = records({name: getattr(listing, name) for name in _SIZES})
         failure, safe, erf = map(records, (self.failure_pressure, self.safe_pressure, self.erf))
+        solved = self.fe.anomalies if self.fe else {}
         return [
             {
                 "rank": rank + 1,
@@ -149,6 +160,7 @@ class Assessment:
                 "erf": erf[rank],
                 "reasons": self.reasons(at) if at in self.incomplete else {},
                 "notes": listing.notes.get(at, []),
+                "fe": solved[at].to_dict() if at in solved else None,
             }
             for rank, at in enumerate(places.tolist())
         ]
@@ -236,9 +248,13 @@ def assess_listing(listing: Listing, options: Screening, explain: Sequence[int] 
     erf = {name: listing.pressure / values for name, values in safe.items()}
 
     ranked, factor = failure[options.method], erf[options.method]
-    # What has no number is not known to be safe, so it leads, deepest first; then the highest ERF.
+    # What has no number is not known to be safe, so it leads; then the highest ERF.
     urgency = np.nan_to_num(factor, nan=np.inf)
-    order = np.lexsort((-patch.loss, np.nan_to_num(ranked), -urgency))
+    # Those go by the stress under a flat floor, which grows with length and without end with depth.
+    sizes = listing.diameter, listing.wall, listing.depth, listing.length
+    stress = defect_factor(*sizes, "rectangular") * listing.diameter / listing.wall
+    usage = stress * np.nan_to_num(listing.pressure, nan=1.0) / np.fmin(low, high)
+    order = np.lexsort((-patch.loss, -usage, np.nan_to_num(ranked), -urgency))
     places = dict(zip(listing.row.tolist(), range(len(low)), strict=True))
     for row in (row for row in explain if row not in places):
         why = next((one.reason for one in listing.skipped if one.row == row), "it holds no anomaly")

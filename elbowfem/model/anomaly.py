@@ -1,0 +1,151 @@
+"""What turns a listing's row into a finite-element case, with every assumption put in words."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from elbowfem.errors import InputError
+from elbowfem.model.case import Case
+from elbowfem.model.defect import ANGLES, DEPTH_OVER_WALL, MARGIN_WALLS, _angle
+from elbowfem.model.listing import Listing
+from elbowfem.model.pipe import DEFAULT_LEG_DIAMETERS, MIN_BEND_DIAMETERS
+from elbowfem.model.quantities import convert
+from elbowfem.model.table import Table, build
+
+MAX_SOLVED = 200
+ASSUMED_BEND_DIAMETERS = 1.5  # A long-radius elbow.
+ASSUMED_BEND_ANGLE = 90.0
+_CLEAR_DIAMETERS = 2  # Of sound pipe beyond each end of a long anomaly.
+_IN_DIAMETERS = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*[dD]\s*")
+ASSUMPTIONS = (
+    "Each anomaly is alone, as a flat-bottomed box of its listed length, width and greatest "
+    "depth, with the default fillet. That removes more metal than most corrosion does.",
+    "The ends are capped and free, as in a burst test, and pressure is the only load.",
+    "The steel has the row's yield and tensile strengths, and power-law hardening.",
+    "The clock position is not used. It has no effect in straight pipe, and in a bend it does not "
+    "say where the intrados is.",
+    "An anomaly in or beside a bend is put at the middle of the bend's length. If it is only "
+    "beside it, the extrados flatters it.",
+)
+
+
+def bend_radius(value: object, diameter: float) -> float:
+    """In mm, from a length or from a multiple of the outer diameter, such as "1.5D"."""
+    if match := _IN_DIAMETERS.fullmatch(str(value)):
+        return float(match[1].replace(",", ".")) * diameter
+    try:
+        return convert(value, "mm")
+    except ValueError:
+        raise ValueError(f'{value!r} is no radius: write it like "1.5D" or "762 mm"') from None
+
+
+def _radius(value: object) -> str | float:
+    if _IN_DIAMETERS.fullmatch(str(value)):
+        if bend_radius(value, 1.0) < MIN_BEND_DIAMETERS:
+            raise ValueError(f"{value} is too tight: give at least {MIN_BEND_DIAMETERS}D")
+        return str(value)
+    if (radius := bend_radius(value, 1.0)) <= 100 and not str(value).strip()[-1].isalpha():
+        raise ValueError(f'a bare number is in mm: write "{radius:g}D" or "{radius:g} mm"')
+    return radius
+
+
+def _count(value: object) -> object:
+    if isinstance(value, bool) or not isinstance(value, int) or not 1 <= value <= MAX_SOLVED:
+        raise ValueError(f"{value!r} is out of range: give 1 to {MAX_SOLVED} anomalies")
+    return value
+
+
+class Modelling(Table):
+    """How many anomalies to solve, and the bend for those whose rows do not describe it."""
+
+    fe: Annotated[int, BeforeValidator(_count)]
+    bend_radius: Annotated[str | float, BeforeValidator(_radius)] | None = None
+    bend_position: Annotated[float, BeforeValidator(_angle)] | None = None
+
+
+@dataclass(frozen=True)
+class Details:
+    """What a row says beyond the formulas' needs, in mm and degrees; None where it does not.
+
+    `unread` has, by the name of a field, a cell that could not be understood.
+    """
+
+    width: float | None = None
+    surface: str | None = None
+    bend_radius: float | None = None
+    bend_angle: float | None = None
+    bend_position: float | None = None
+    unread: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class AnomalyModel:
+    """A `case`, or else the `reason` that there is none. `assumed` goes by the name of an input."""
+
+    case: Case | None
+    assumed: dict[str, str]
+    reason: str | None = None
+
+
+def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling) -> AnomalyModel:
+    diameter, wall, depth, length = (
+        float(getattr(listing, name)[at]) for name in ("diameter", "wall", "depth", "length")
+    )
+    steel = {
+        key: float(getattr(listing, key)[at]) for key in ("yield_strength", "tensile_strength")
+    }
+    for name in (name for name, strength in steel.items() if math.isnan(strength)):
+        cure = f"give --grade or --{name.replace('_', '-')}"
+        return AnomalyModel(None, {}, f"it has no {name.replace('_', ' ')}: {cure}")
+    if depth > DEPTH_OVER_WALL[1] * wall * (1 + 1e-12):
+        fault = f"it is {depth / wall:.1%} of the wall deep, past the {DEPTH_OVER_WALL[1]:.0%}"
+        return AnomalyModel(None, {}, f"{fault} that can be meshed: treat it as a leak")
+
+    assumed: dict[str, str] = {}
+
+    def assume(name: str, what: str) -> None:
+        title = name.replace("_", " ")
+        lack = (
+            f"the {title} {given.unread[name]!r} is not understood"
+            if name in given.unread
+            else f"no {title} is given"
+        )
+        assumed[name] = f"{lack}: taken as {what}"
+
+    if given.surface is None:
+        assume("surface", "external")
+    surface = given.surface or "external"
+    around = 2 * math.pi * (diameter / 2 - wall * (surface == "internal"))
+    width = given.width or min(length, around / 4)
+    if given.width is None:
+        assume("width", "the length" if width == length else "a quarter of the circumference")
+    defect: dict[str, Any] = {"length": length, "depth": depth, "surface": surface}
+    if width > around - 2 * MARGIN_WALLS * wall:
+        defect["shape"], assumed["shape"] = "band", "its width goes round the pipe: taken as a band"
+    else:
+        defect["width"] = width
+    leg = max(DEFAULT_LEG_DIAMETERS * diameter, length / 2 + _CLEAR_DIAMETERS * diameter)
+    pipe = {"outer_diameter": diameter, "wall": wall, "leg_length": leg, "ends": "capped"}
+
+    if listing.in_bend[at] or given.bend_radius:
+        radius = given.bend_radius or (
+            options.bend_radius and bend_radius(options.bend_radius, diameter)
+        )
+        position = options.bend_position if given.bend_position is None else given.bend_position
+        if not radius:
+            assume("bend_radius", f"{ASSUMED_BEND_DIAMETERS:g}D")
+        if position is None:
+            assume("bend_position", "the intrados, where it is weakest")
+        if given.bend_angle is None:
+            assume("bend_angle", f"{ASSUMED_BEND_ANGLE:g}°")
+        pipe["bend_radius"] = radius or ASSUMED_BEND_DIAMETERS * diameter
+        pipe["bend_angle"] = given.bend_angle or ASSUMED_BEND_ANGLE
+        defect["angle"] = ANGLES["intrados"] if position is None else position
+    try:
+        case = build(Case, {"pipe": pipe, "material": steel, "defect": [defect]})
+    except InputError as error:
+        return AnomalyModel(None, assumed, " ".join(str(error).split()))
+    return AnomalyModel(case, assumed)
