@@ -40,7 +40,7 @@ def test_a_cases_own_tables_serve_in_python(tmp_path):
     path = write(tmp_path / "c.toml", CASE, {"depth = 6": 'depth = "48 %"'})
     full, loaded = elbowfem.load_case(path), elbowfem.load_analytic_case(path)
     built = elbowfem.AnalyticCase(
-        pipe=full.pipe, material=full.material, defect=full.defect, load=full.load
+        pipe=full.pipe, material=full.material, defect=full.defect, load=full.load, mesh=full.mesh
     )
     assert built == loaded and built.replace(title="a").patches == ((6, 200),)
 
@@ -58,7 +58,7 @@ def test_measurements_lie_beside_the_file_that_names_them_and_replace_a_law(tmp_
 @pytest.mark.parametrize(
     ("changes", "said"),
     [
-        ({"[scatter]": '[analytic]\nfactor = "fe"\n[scatter]'}, '"fe" is not supported'),
+        ({"[scatter]": '[analytic]\nfactor = "fe"\n[scatter]'}, "defect.width: is missing"),
         ({"[scatter]": "[analytic]\nfactor = 0.9\n[scatter]"}, "analytic.factor: 0.9"),
         ({"[scatter]": "[scater]"}, "did you mean scatter?"),
         ({"outer_diameter = 720": ""}, "pipe.outer_diameter: is missing"),

@@ -62,7 +62,7 @@ def density(
 def reliability(
     case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
 ) -> None:
-    """Find a straight pipe's probability of failure, and its risk level.
+    """Find a pipe's probability of failure, and its risk level.
 
     Example: elbowfem reliability studies/reliability_measured.toml
     """

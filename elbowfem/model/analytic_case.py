@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, BeforeValidator
 
 from elbowfem.errors import InputError
-from elbowfem.model.case import MAX_DEFECTS, Case
+from elbowfem.model.case import MAX_DEFECTS, Case, MeshOptions
 from elbowfem.model.crack import Crack
 from elbowfem.model.defect import Defect, _depth
 from elbowfem.model.fatigue import Fatigue, Gauge
@@ -17,7 +17,7 @@ from elbowfem.model.quantities import Strength, convert, within
 from elbowfem.model.scatter import Scatter
 from elbowfem.model.table import Problems, Rule, Table, build, nearest
 
-FACTORS = ("modified_b31g", "rectangular", "vrd")
+FACTORS = ("modified_b31g", "rectangular", "vrd", "fe")
 _Extent = Annotated[float, within("mm", 0, 1e6)]
 _Coefficient = Annotated[float, within("", 0.5, 2)]
 
@@ -83,9 +83,6 @@ class AnalyticDefect(Defect):
 
 
 def _factor(value: object) -> str | float:
-    if value == "fe":
-        cure = "run `elbowfem solve`, and give the factor that it implies as a number"
-        raise ValueError(f'"fe" is not supported in this release: {cure}')
     if isinstance(value, str) and value in FACTORS:
         return value
     try:
@@ -101,7 +98,7 @@ def _factor(value: object) -> str | float:
 
 
 class Analytic(Table):
-    """`factor` is how a defect raises the stress: a formula's name, or a number.
+    """`factor` is how a defect raises the stress: a formula's name, "fe" for a solve, or a number.
 
     `norm` is the least safety factor that `monitor` accepts.
     """
@@ -143,6 +140,7 @@ class AnalyticCase(Table):
     material: AnalyticMaterial = AnalyticMaterial()
     defect: tuple[AnalyticDefect, ...] = ()
     load: Load = Load()
+    mesh: MeshOptions = MeshOptions()
     scatter: Scatter = Scatter()
     analytic: Analytic = Analytic()
     reliability: Reliability = Reliability()
@@ -165,6 +163,11 @@ class AnalyticCase(Table):
         if problems:
             raise InputError(problems)
         return tuple(values)
+
+    @property
+    def solved(self) -> bool:
+        """Whether the factor comes from finite elements."""
+        return self.analytic.factor == "fe"
 
     @property
     def patches(self) -> tuple[tuple[float, float], ...]:

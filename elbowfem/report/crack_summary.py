@@ -1,5 +1,6 @@
 """The short answer of a crack analysis, from its JSON."""
 
+from elbowfem.report.fe_factor import factor_lines
 from elbowfem.report.page import Part, Table, number
 from elbowfem.report.summaries import Json
 
@@ -20,6 +21,7 @@ def crack_summary(result: Json) -> list[Part]:
             f"The log's cycles{f', {yearly:.5g} a year,' if yearly else ''} have an equivalent "
             f"range of {result['stress_range']:.4g} MPa."
         )
+    parts += factor_lines(result.get("fe"))
     if result["status"] != "grows":
         return parts
     parts += _errors(result)

@@ -19,8 +19,8 @@ _BOUNDS = {
     "assumes no law of scatter, but the same scatter at every stress.",
 }
 _GAUGE = (
-    "The method is that of Syzrantsev and Syzrantseva. The whole von Mises stress of a buried "
-    "straight pipe enters as the amplitude, so equivalent cycles are not counted pressure swings, "
+    "The method is that of Syzrantsev and Syzrantseva. The whole von Mises stress "
+    "enters as the amplitude, so equivalent cycles are not counted pressure swings, "
     "and cannot be compared with rainflow cycles.",
     "The years with the gauge are taken as typical of all years. The gauge is on sound wall, and "
     "a defect raises the stress at the same number of cycles. The defect does not grow.",

@@ -1,5 +1,6 @@
 """The short answer of a fatigue analysis, from its JSON."""
 
+from elbowfem.report.fe_factor import factor_lines
 from elbowfem.report.page import Part, Table, number
 from elbowfem.report.summaries import Json
 
@@ -13,11 +14,14 @@ _STATUS = {
 
 def fatigue_summary(result: Json) -> list[Part]:
     parts: list[Part] = []
+    if result.get("fe") != (result["miner"] or {}).get("fe"):
+        parts += factor_lines(result["fe"])
     if result["curve"]:
         parts += _kinetic(result)
     if result["readings"]:
         parts.append(_readings(result))
     if result["miner"]:
+        parts += factor_lines(result["miner"].get("fe"))
         parts += _miner(result["miner"], result["factor"])
     return parts
 
@@ -40,7 +44,8 @@ def _kinetic(result: Json) -> list[Part]:
     if stress is not None:
         defect = (
             f" with the defect (factor {result['factor']:.4f}), and "
-            f"{result['intact_equivalent_stress']:.1f} MPa intact"
+            f"{result['intact_equivalent_stress']:.1f} MPa "
+            + ("in sound straight pipe" if result.get("fe") else "intact")
         )
         parts.append(f"Equivalent stress {stress:.1f} MPa{defect * (result['factor'] != 1)}.")
         life = f"Life at that stress: median {result['median_cycles']:.6g} equivalent cycles"
@@ -58,7 +63,15 @@ def _kinetic(result: Json) -> list[Part]:
 def _readings(result: Json) -> Table:
     lives = {"residual_life": "Residual life\nyears"}
     if result["factor"] != 1:
-        lives = {"intact_residual_life": "Intact\nyears", "residual_life": "With the defect\nyears"}
+        names = (
+            ("Sound straight pipe", "At the peak")
+            if result.get("fe")
+            else ("Intact", "With the defect")
+        )
+        lives = {
+            "intact_residual_life": f"{names[0]}\nyears",
+            "residual_life": f"{names[1]}\nyears",
+        }
     headers = ["Shift\nmm", "Damage", "Equivalent\ncycles", *lives.values(), "Note"]
     rows = [
         [
@@ -85,7 +98,8 @@ def _miner(miner: Json, factor: float) -> list[Part]:
         ("Life from new, years", number(miner["life"])),
     ]
     if factor != 1:
-        rows.append(("The same without the defect", number(miner["intact_life"])))
+        intact = "in sound straight pipe" if miner.get("fe") else "without the defect"
+        rows.append((f"The same {intact}", number(miner["intact_life"])))
     if miner["years_in_service"] is not None:
         after = f"Residual life after {miner['years_in_service']:g} years"
         rows.append((after, number(miner["residual_life"])))

@@ -7,6 +7,7 @@ from elbowfem.model import Case, Defect, Load
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.defect import ANGLES
 from elbowfem.report.page import Table
+from elbowfem.studies.random_inputs import random_inputs
 
 
 def inputs_table(case: Case, study: Sequence[tuple[str, str]] = ()) -> Table:
@@ -95,12 +96,25 @@ def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, 
     if thermal:
         elastic = f"modulus {steel.youngs_modulus:g} MPa, Poisson's ratio {steel.poisson_ratio:g}"
         rows.append(("Elasticity", f"{elastic}, expansion {steel.thermal_expansion:g} per °C"))
+    if case.solved:
+        return [*rows, *_solved_rows(case)]
     if not isinstance(factor, str):
         return [*rows, ("Defect factor", f"{factor:g}, as given")]
     for number, (depth, length) in enumerate(case.patches, start=1):
         name = f"Defect {number}" if len(case.defect) > 1 else "Defect"
         rows.append((name, f"{length:g} mm long, {depth:g} mm deep"))
     return [*rows, ("Defect factor", f"by the formula {factor}" if case.defect else "1: no defect")]
+
+
+def _solved_rows(case: AnalyticCase) -> Iterator[tuple[str, str]]:
+    """What only `factor = "fe"` uses."""
+    from elbowfem.studies.fe_model import solid_case
+
+    solid = solid_case(case, case.pipe.wall or random_inputs(case, "wall")[0].nominal)
+    yield from list(_pipe(solid))[1:]
+    yield from _defect(solid, study=False)
+    yield from (row for row in _loads(solid) if row[0] in ("Axial force", "Bending moment"))
+    yield "Defect factor", f"by finite elements, on the {case.mesh.density} mesh"
 
 
 def random_rows(inputs: dict[str, Any]) -> list[tuple[str, str]]:

@@ -14,7 +14,8 @@ from elbowfem.report.summaries import Json
 _MOST_SPANS = 20
 _METHOD = (
     "The method is that of Novoselov, Syzrantsev and Golofast. The safety factor is the tensile "
-    "strength over the equivalent stress at the defect, in a pipe that cannot move along its axis.",
+    "strength over the equivalent stress at the defect. The formulas take a pipe that cannot move "
+    "along its axis; a finite-element factor has the ends that are stated with it.",
     "Each day's pressure and temperature stay together. The factor's law is the mean, over the "
     "running days, of the law of strength over that day's stress: nothing is sampled or smoothed.",
     "The 5 % quantile is held against the norm. It passes over the worst days, so it is no "
@@ -47,8 +48,9 @@ def page(saved: Saved) -> Page:
         ("Stress-free at", f"{case.history.reference_temperature:g} °C"),
         ("Shutdown", f"no pressure above {case.history.shutdown_pressure:g} MPa all day"),
     ]
+    pipe = "bend" if case.solved and case.pipe.bend_radius else "straight pipe"
     return Page(
-        case.title or "Safety factor of a straight pipe",
+        case.title or f"Safety factor of a {pipe}",
         monitor_summary(result),
         [Section("The safety factor", factor), Section("The log", log)],
         [Table("", ("Input", "Value"), rows, left=2)],

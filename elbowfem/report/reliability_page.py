@@ -12,7 +12,7 @@ from elbowfem.report.statistics_summaries import VARIANTS, reliability_summary
 from elbowfem.report.summaries import Json
 
 _METHOD = (
-    "The method is Golofast's. Failure is the stress at the defect reaching the strength. "
+    "The method is Golofast's. Failure is the highest stress reaching the strength. "
     "Pressure, wall and strength are independent; the defect's depth and length are exact.",
     "Held fixed, the defect's factor is that of the nominal wall. Random, it follows the same "
     "wall as the stress does. The wall is random in the stress either way.",
@@ -50,8 +50,9 @@ def page(saved: Saved) -> Page:
         )
         rows.append(("Specified strength", strengths))
         rows.append(("SNiP", ", ".join(f"{key} = {v:g}" for key, v in case.reliability.snip)))
+    pipe = "bend" if case.solved and case.pipe.bend_radius else "straight pipe"
     return Page(
-        case.title or "Reliability of a straight pipe",
+        case.title or f"Reliability of a {pipe}",
         reliability_summary(result),
         [
             Section("Stress against strength", [tails]),

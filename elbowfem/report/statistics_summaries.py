@@ -3,6 +3,7 @@
 import math
 
 from elbowfem.analytic.risk import MEANINGS
+from elbowfem.report.fe_factor import factor_lines
 from elbowfem.report.page import MISSING, Part, Table, number
 from elbowfem.report.summaries import Json
 from elbowfem.stats.interference import SMALLEST
@@ -42,9 +43,12 @@ def reliability_summary(result: Json) -> list[Part]:
         level = f"{one['risk_level']}: {MEANINGS[one['risk_level']]}"
         rows.append([name, level, shown, f"{one['error']:.0e}" if one["error"] else MISSING])
     severity = result["severity"].replace("_", "-")
-    parts: list[Part] = [
+    by_formula = (
         f"The defect raises the {result['stress']} stress {result['factor']:.4f} times, at the "
-        "nominal wall.",
+        "nominal wall."
+    )
+    parts: list[Part] = [
+        *(factor_lines(result.get("fe")) or [by_formula]),
         Table(
             f"Risk of a {severity} failure, taking the probability as a frequency per year",
             ("Defect factor", "Risk level", "Failure\nprobability", "Numerical\nerror"),
@@ -52,10 +56,16 @@ def reliability_summary(result: Json) -> list[Part]:
             left=2,
         ),
     ]
-    return [*parts, _snip(result["snip"])]
+    return [
+        *parts,
+        _snip(
+            result["snip"],
+            "straight pipe, with no defect" if result.get("fe") else "the pipe without its defect",
+        ),
+    ]
 
 
-def _snip(check: Json | None) -> Part:
+def _snip(check: Json | None, pipe: str) -> Part:
     if check is None:
         return "No SNiP check: it needs pipe.wall, load.pressures and both specified strengths."
     wall, hoop = check["wall"], check["hoop_stress"]
@@ -65,7 +75,7 @@ def _snip(check: Json | None) -> Part:
         ["Wall, mm", verdict[wall >= required], f"{wall:.3f}", f"at least {required:.3f}"],
         ["Hoop stress, MPa", verdict[hoop <= allowed], f"{hoop:.1f}", f"at most {allowed:.1f}"],
     ]
-    title = f"SNiP 2.05.06-85 at {check['pressure']:g} MPa, for the pipe without its defect"
+    title = f"SNiP 2.05.06-85 at {check['pressure']:g} MPa, for {pipe}"
     return Table(title, ("Check", "Verdict", "Value", "Limit"), rows, left=2)
 
 
@@ -76,7 +86,10 @@ def monitor_summary(result: Json) -> list[Part]:
     parts: list[Part] = [
         f"Over {last['days']:,} running days, the safety factor's 5 % quantile is "
         f"{_factor(last['quantiles']['0.05'])}, which {verdict} the norm of {norm:g}.",
-        f"The defect raises the stress {result['factor']:.4f} times.",
+        *(
+            factor_lines(result.get("fe"))
+            or [f"The defect raises the stress {result['factor']:.4f} times."]
+        ),
     ]
     if failing and last["meets_norm"]:
         parts.append(f"It was BELOW the norm at {failing} of the {len(periods)} months' ends.")

@@ -112,7 +112,7 @@ def _burst(case: Case, mesh: Mesh) -> Burst:
         limit.ligament_pressure,
         limit.limit_pressure,
         hardening_of(case.material).necking_strain,
-        _place(case, mesh, limit.ligament),
+        place_of(case, mesh, limit.ligament),
         lowest(assessments),
         assessments,
         limit.steps,
@@ -134,10 +134,11 @@ def _headlines(result: Burst) -> Iterator[tuple[str, float]]:
         yield "limit pressure", result.limit_pressure
 
 
-def _place(case: Case, mesh: Mesh, ligament: Ints) -> Place:
+def place_of(case: Case, mesh: Mesh, nodes: Ints) -> Place:
+    """Where these neighbouring nodes are."""
     numbers = range(1, len(case.defect) + 1)
-    defects = tuple(n for n in numbers if np.isin(ligament, mesh.node_sets[f"defect_{n}"]).any())
-    along, turn, _ = from_space(case.pipe, mesh.nodes[ligament].mean(axis=0)).tolist()
+    defects = tuple(n for n in numbers if np.isin(nodes, mesh.node_sets[f"defect_{n}"]).any())
+    along, turn, _ = from_space(case.pipe, mesh.nodes[nodes].mean(axis=0)).tolist()
     line = Defect(angle=round(math.degrees(turn), 6))
     offset = float(Chart(case.pipe, line).from_pipe(along, 0))
     in_bend = bool(case.pipe.bend_radius) and abs(along) <= case.pipe.half_bend_length() + 1e-6

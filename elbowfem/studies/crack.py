@@ -18,8 +18,14 @@ from elbowfem.analytic.paris import convert_coefficient, equal_error
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.crack import Crack, GeometryFactor, stress_intensity
-from elbowfem.studies.log_cycles import closing_warnings, count_log, log_years, yield_warnings
-from elbowfem.studies.straight import case_factor, caveats
+from elbowfem.studies.log_cycles import (
+    Counted,
+    closing_warnings,
+    count_log,
+    log_years,
+    yield_warnings,
+)
+from elbowfem.studies.straight import SolvedFactor, case_factor, caveats
 
 # The common law for steel in air, 6.9e-12 m a cycle x intensity^3, at 20 MPa sqrt(m).
 _TYPICAL_INTENSITY, _TYPICAL_RATE = 20 * math.sqrt(1000), 6.9e-9 * 20**3
@@ -65,11 +71,13 @@ class CrackLife:
     spectrum: list[dict[str, float]] = field(repr=False)
     warnings: tuple[str, ...]
     _model: CrackModel = field(repr=False)
+    fe: SolvedFactor | None = None
 
     def to_dict(self) -> dict[str, Any]:
         names = (one.name for one in fields(self) if one.name not in ("case", "_model"))
         return {name: getattr(self, name) for name in names} | {
             "extremes": self.extremes and asdict(self.extremes),
+            "fe": self.fe and self.fe.to_dict(),
             "warnings": list(self.warnings),
         }
 
@@ -78,7 +86,7 @@ def crack(case: AnalyticCase) -> CrackLife:
     """Find the cycles that the case's crack needs to reach its final depth, and their error."""
     (given,) = case.need("crack")
     warnings: list[str] = []
-    model, factor, per_year = _model(case, given, warnings)
+    model, factor, fe, per_year = _model(case, given, warnings)
     life, growth = crack_life(model), grow(model)
     errors = given.errors.model_dump() if given.errors else None
     warnings += _law_warnings(given, model)
@@ -121,6 +129,7 @@ def crack(case: AnalyticCase) -> CrackLife:
         else [],
         warnings=tuple(warnings),
         _model=model,
+        fe=fe,
     )
 
 
@@ -136,15 +145,16 @@ def plotted(result: CrackLife) -> dict[str, Any]:
 
 def _model(
     case: AnalyticCase, given: Crack, warnings: list[str]
-) -> tuple[CrackModel, float, float | None]:
-    """The model, the defect factor in its stresses, and its cycles in a year."""
+) -> tuple[CrackModel, float, SolvedFactor | None, float | None]:
+    """The model, the defect factor in its stresses, how that was solved, and cycles a year."""
     final = _final_depth(case, given, warnings)
     factor, per_year, peak = 1.0, given.cycles_per_year, given.max_stress or 0.0
+    fe = None
     if given.stress_range is not None:
         spectrum = constant_range(given.stress_range)
         if case.history.file or case.history.log is not None:
             warnings.append("The log is not used: crack.stress_range is given.")
-        if case.defect or not isinstance(case.analytic.factor, str):
+        if case.defect or case.solved or not isinstance(case.analytic.factor, str):
             warnings.append("No defect factor raises crack.stress_range: it is the local stress.")
         if 0 < peak < given.stress_range:
             warnings.append("crack.max_stress is below the range: the cycle is partly compressive.")
@@ -153,12 +163,12 @@ def _model(
         raise InputError([("crack.stress_range", f"is missing; {cure}")])
     else:
         warnings += [*caveats(case), *case.history.log.notes]
-        counted, factor = count_log(case, given.opened_by), float(case_factor(case))
-        spectrum, peak = counted.spectrum.scaled(factor), max(peak, counted.peak * factor)
+        counted, factor, fe = _count(case, given, warnings)
+        spectrum, peak = counted.spectrum, max(peak, counted.peak)
         warnings += closing_warnings(spectrum, given.exponent)
         years = log_years(case, given.log_years, "crack.log_years", warnings)
         per_year = float(spectrum.counts.sum()) / years if years else None
-        if given.opened_by == "axial" and case.pipe.ends != "capped":
+        if given.opened_by == "axial" and case.pipe.ends != "capped" and not fe:
             warnings.append(
                 "The axial stress is that of a buried pipe. One that is free to move has more "
                 'from its pressure: for that, set pipe.ends = "capped".'
@@ -177,7 +187,30 @@ def _model(
         toughness=stress_intensity(given.toughness) if given.toughness else math.inf,
         max_stress=peak,
     )
-    return model, factor, per_year
+    return model, factor, fe, per_year
+
+
+def _count(
+    case: AnalyticCase, given: Crack, warnings: list[str]
+) -> tuple[Counted, float, SolvedFactor | None]:
+    """The log's cycles at the crack, and the factor in them."""
+    sound = count_log(case, given.opened_by)
+    if not case.solved:
+        factor = float(case_factor(case))
+        return Counted(sound.spectrum.scaled(factor), sound.peak * factor), factor, None
+    from elbowfem.studies.fe_cycles import count_solved
+    from elbowfem.studies.fe_model import elastic_model
+
+    model = elastic_model(case, case.need("pipe.wall")[0], through_wall=False)
+    solved = count_solved(
+        case,
+        model,
+        given.opened_by,
+        lambda one: float(one.counts @ one.ranges**given.exponent),
+        sound,
+    )
+    warnings += solved.warnings
+    return solved.counted, solved.factor.factor, solved.factor
 
 
 def _final_depth(case: AnalyticCase, given: Crack, warnings: list[str]) -> float:

@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import asdict, dataclass, field
-from typing import Any, ClassVar, Literal
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from elbowfem.analytic.gauge import reading_damage
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue
-from elbowfem.studies.fatigue_block import Loading, loading
+from elbowfem.studies.fatigue_block import Loading, loading, running_loads
 from elbowfem.studies.fatigue_curve import LifeCurve, life_curve
 from elbowfem.studies.log_cycles import yield_warnings
 from elbowfem.studies.miner_life import MinerLife, miner_life
-from elbowfem.studies.straight import case_factor, caveats
+from elbowfem.studies.straight import SolvedFactor, case_factor, caveats, sound_stress
+
+if TYPE_CHECKING:
+    from elbowfem.studies.fe_stress import SolvedStress
 
 Status = Literal["ok", "exhausted", "no_measurable_damage", "outside_calibration"]
 
@@ -38,7 +42,8 @@ class Reading:
 class FatigueLife:
     """What the case has the inputs for; the rest is None or empty.
 
-    Stresses (MPa) and lives include the defect unless their name says intact.
+    Stresses (MPa) and lives include the defect unless their name says intact. `fe` says how
+    the factor was found, if by finite elements; intact is then sound straight pipe.
     """
 
     kind: ClassVar[str] = "fatigue"
@@ -52,12 +57,15 @@ class FatigueLife:
     warnings: tuple[str, ...]
     _curve: LifeCurve | None = field(repr=False)
     _loading: Loading | None = field(repr=False)
+    _raised: Loading | None = field(repr=False)  # The same loads, at the defect.
+    fe: SolvedFactor | None = None
 
     def to_dict(self) -> dict[str, Any]:
         curve, load, stress = self._curve, self._loading, self.equivalent_stress
         steps = zip(load.block.stresses, load.block.shares, strict=True) if load else ()
         return {
             "factor": self.factor,
+            "fe": self.fe and self.fe.to_dict(),
             "equivalent_stress": stress,
             "intact_equivalent_stress": self.intact_equivalent_stress,
             "median_cycles": float(curve.median(stress)) if curve and stress else None,
@@ -68,7 +76,7 @@ class FatigueLife:
             "curve": curve and curve.to_dict(),
             "bandwidth": load and load.bandwidth,
             "block": [{"stress": float(level), "share": float(share)} for level, share in steps],
-            "miner": self.miner and asdict(self.miner),
+            "miner": self.miner and self.miner.to_dict(),
             "warnings": list(self.warnings),
         }
 
@@ -76,30 +84,78 @@ class FatigueLife:
 def fatigue(case: AnalyticCase) -> FatigueLife:
     """Run each stage that the case has the inputs for: curve, load block, gauge, Miner's sum."""
     (options,) = case.need("fatigue")
-    warnings, factor = caveats(case), float(case_factor(case))
+    warnings = caveats(case)
     curve = life_curve(options, warnings)
-    load = loading(case, options, curve.constants, warnings) if curve else None
+    load = (
+        loading(case, options, curve.constants, partial(sound_stress, case), warnings)
+        if curve
+        else None
+    )
     if case.gauge:
         _check_gauge_inputs(options, curve, load)
     if case.history.log is not None:
         warnings += case.history.log.notes
 
+    solved = fe = None
+    if case.solved:
+        from elbowfem.studies.fe_stress import solve_stress
+
+        solved = solve_stress(
+            case, "peak_von_mises", case.need("pipe.outer_diameter", "pipe.wall")[1]
+        )
+    factor = 1.0 if solved else float(case_factor(case))
+    raised = load and load.scaled(factor)
+    if solved and (load or not options.sn_curve):
+        fe, raised = _solved_loading(solved, options, curve, load, warnings)
+
     stress = intact = None
     readings: tuple[Reading, ...] = ()
-    if curve and load:
-        intact, stress = (_stress(curve, load, scale) for scale in (1.0, factor))
-        warnings += _stress_warnings(case, curve, load.peak * factor)
+    if curve and load and raised:
+        intact, stress = (_stress(curve, one) for one in (load, raised))
+        warnings += _stress_warnings(case, curve, raised.peak)
         warnings += curve.extrapolation([stress, intact])
         if case.gauge:
-            readings = tuple(_read(case, curve, load, factor, one) for one in case.gauge.shifts)
+            readings = tuple(_read(case, curve, load, raised, one) for one in case.gauge.shifts)
             warnings += _gauge_warnings(case, readings)
-    miner = miner_life(case, options, factor, warnings) if options.sn_curve else None
+    miner = None
+    if options.sn_curve:
+        miner = miner_life(case, options, solved.model if solved else factor, warnings)
+        fe = fe or miner.fe
     if not (readings or miner):
         warnings.append("A life in years needs a [gauge], or a log and fatigue.sn_curve.")
     if options.stress_concentration != 1 and curve:
         warnings.append("fatigue.stress_concentration enters only Miner's sum.")
     unique = tuple(dict.fromkeys(warnings))
-    return FatigueLife(case, factor, stress, intact, readings, miner, unique, curve, load)
+    factor = fe.factor if fe else factor
+    return FatigueLife(
+        case, factor, stress, intact, readings, miner, unique, curve, load, raised, fe
+    )
+
+
+def _solved_loading(
+    solved: "SolvedStress",
+    options: Fatigue,
+    curve: LifeCurve | None,
+    load: Loading | None,
+    warnings: list[str],
+) -> tuple[SolvedFactor, Loading | None]:
+    """The block of the peak's own stresses, and the factor at the highest of them."""
+    case = solved.case
+    if curve and load and options.equivalent_stress is None:
+        pressure, change = running_loads(case, warnings)
+        worst = int(solved(pressure, change).argmax())
+        warnings += solved.warnings(bool(change.any()))
+        raised = loading(case, options, curve.constants, solved, warnings)
+        return solved.factor(float(pressure[worst]), float(change[worst])), raised
+    # One stress does not say which loads make it.
+    if case.load.preloaded and not case.load.pressures:
+        cure = "with no log, the factor is that of [load], whose other loads need a pressure"
+        raise InputError([("load.pressures", f"is missing; {cure}")])
+    if not case.load.pressures:
+        warnings.append("With no log and no [load], the factor is that of pressure alone.")
+    warnings += solved.warnings(bool(case.load.temperature_change))
+    fe = solved.factor(max(case.load.pressures or (1.0,)), case.load.temperature_change)
+    return fe, load and load.scaled(fe.factor)
 
 
 def plotted(result: FatigueLife) -> dict[str, Any]:
@@ -121,14 +177,14 @@ def plotted(result: FatigueLife) -> dict[str, Any]:
             "bound": curve.gamma_life(stresses).tolist() if curve.bound else None,
         },
     }
-    if gauge and load:
+    if gauge and load and result._raised:
         reach, furthest = gauge.calibration.reach, max(gauge.shifts)
         if not gauge.calibration.shifts and furthest > 0:
             reach = min(reach, 1.2 * furthest)
         first = min(reach / 40, *(one for one in (*gauge.shifts, reach) if one > 0))
         shifts = np.geomspace(first, reach, 40).clip(max=reach)
         plots["sweep"] = [
-            asdict(_read(result.case, curve, load, result.factor, float(one))) for one in shifts
+            asdict(_read(result.case, curve, load, result._raised, float(one))) for one in shifts
         ]
     return plots
 
@@ -151,19 +207,19 @@ def _check_gauge_inputs(options: Fatigue, curve: LifeCurve | None, load: Loading
         raise InputError(problems)
 
 
-def _breaks(curve: LifeCurve, load: Loading, scale: float) -> bool:
-    return load.peak * scale >= curve.constants.tensile_strength
+def _breaks(curve: LifeCurve, load: Loading) -> bool:
+    return load.peak >= curve.constants.tensile_strength
 
 
-def _stress(curve: LifeCurve, load: Loading, scale: float, damage: float = 0.0) -> float:
+def _stress(curve: LifeCurve, load: Loading, damage: float = 0.0) -> float:
     """The equivalent stress; or the peak, where that breaks the wall however seldom it comes."""
-    if _breaks(curve, load, scale):
-        return load.peak * scale
-    return kinetic.equivalent_stress(curve.constants, load.block.scaled(scale), damage)
+    if _breaks(curve, load):
+        return load.peak
+    return kinetic.equivalent_stress(curve.constants, load.block, damage)
 
 
 def _read(
-    case: AnalyticCase, curve: LifeCurve, load: Loading, factor: float, shift: float
+    case: AnalyticCase, curve: LifeCurve, load: Loading, raised: Loading, shift: float
 ) -> Reading:
     options, gauge = case.need("fatigue", "gauge")
     damage = float(reading_damage(curve.constants, gauge.calibration, shift))
@@ -172,15 +228,15 @@ def _read(
     if curve.constants.initial_damage + damage >= 1:
         fault = f"a shift of {shift:g} mm means a damage of 1, which is a broken pipe"
         raise InputError([("gauge.calibration", f"{fault}: check the scale of its damage")])
-    if damage <= 0 or _breaks(curve, load, 1.0):
-        if not _breaks(curve, load, factor):
+    if damage <= 0 or _breaks(curve, load):
+        if not _breaks(curve, raised):
             return Reading(shift, "no_measurable_damage", 0.0, 0.0)
-        intact_life = 0.0 if _breaks(curve, load, 1.0) else None
-        return Reading(shift, "exhausted", damage, None, load.peak * factor, 0.0, None, intact_life)
+        intact_life = 0.0 if _breaks(curve, load) else None
+        return Reading(shift, "exhausted", damage, None, raised.peak, 0.0, None, intact_life)
 
     # The gauge sits on sound wall. Counting again at the defect's stress would cancel its effect.
     cycles = kinetic.equivalent_cycles(curve.constants, load.block, damage)
-    intact, stress = (_stress(curve, load, scale, damage) for scale in (1.0, factor))
+    intact, stress = (_stress(curve, one, damage) for one in (load, raised))
     years = options.years_before_gauge, options.years_with_gauge
     intact_life, life = (
         max(kinetic.residual_life(float(one), cycles, *years), 0.0)

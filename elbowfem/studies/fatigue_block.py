@@ -1,5 +1,6 @@
 """A case's load block: from the density of its log's stresses, or from one given stress."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,7 +13,7 @@ from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue, KineticCurve
 from elbowfem.stats.bandwidth import MIN_READINGS
 from elbowfem.stats.parzen import Parzen, fit_parzen
-from elbowfem.studies.straight import sound_stress
+from elbowfem.studies.log_cycles import temperature_changes
 
 MAX_DENSITY_READINGS = 50_000
 _TOLERANCE = 0.01  # Between the block's equivalent stress and the readings' own.
@@ -20,25 +21,32 @@ _TOLERANCE = 0.01  # Between the block's equivalent stress and the readings' own
 
 @dataclass(frozen=True)
 class Loading:
-    """The sound wall's block, and its highest stress in MPa. `plot` is only for the report."""
+    """A block, and its highest stress in MPa. `plot` is only for the report."""
 
     block: Block
     peak: float
     bandwidth: float | None = None
     plot: dict[str, Any] | None = field(default=None, repr=False)
 
+    def scaled(self, factor: float) -> "Loading":
+        return Loading(self.block.scaled(factor), self.peak * factor)
+
 
 def loading(
-    case: AnalyticCase, options: Fatigue, curve: KineticCurve, warnings: list[str]
+    case: AnalyticCase,
+    options: Fatigue,
+    curve: KineticCurve,
+    stress_of: Callable[[Floats, Floats], Floats],
+    warnings: list[str],
 ) -> Loading | None:
-    """None where the case has neither a log nor an equivalent stress."""
+    """`stress_of` takes pressures and temperature changes. None with no log or given stress."""
     if options.equivalent_stress is not None:
         if case.history.log is not None:
             warnings.append("The load block is fatigue.equivalent_stress alone, and not the log's.")
         return _steady(options.equivalent_stress)
     if case.history.log is None:
         return None
-    stresses = _running_stresses(case, warnings)
+    stresses = stress_of(*running_loads(case, warnings))
     low, high = float(stresses.min()), float(stresses.max())
     if high - low <= 1e-9 * high or high >= curve.tensile_strength:
         return _steady(high)
@@ -73,7 +81,8 @@ def _steady(stress: float) -> Loading:
     return Loading(Block(np.array([stress]), np.ones(1)), stress)
 
 
-def _running_stresses(case: AnalyticCase, warnings: list[str]) -> Floats:
+def running_loads(case: AnalyticCase, warnings: list[str]) -> tuple[Floats, Floats]:
+    """The pressures and temperature changes of the readings at which the line ran."""
     history = case.history
     log = history.readings
     running = log.pressure > history.shutdown_pressure
@@ -86,9 +95,6 @@ def _running_stresses(case: AnalyticCase, warnings: list[str]) -> Floats:
             f"{len(running) - count:,} readings at or under {history.shutdown_pressure:g} MPa are "
             "shutdowns, and are left out of the load block. Rainflow counting keeps them."
         )
-    change: Floats | float = case.load.temperature_change
-    if log.temperature is not None:
-        change = log.temperature[running] - history.reference_temperature
-    elif not change:
+    if log.temperature is None and not case.load.temperature_change:
         warnings.append("The log has no temperatures, so the load block has no thermal stress.")
-    return sound_stress(case, log.pressure[running], change)
+    return log.pressure[running], temperature_changes(case)[running]

@@ -6,6 +6,7 @@ import numpy as np
 
 from elbowfem.analytic.miner import Spectrum, closing_gain, count_cycles
 from elbowfem.analytic.wall_stress import hoop_stress
+from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
 
 _YEAR = 365.25 * 86400  # Seconds.
@@ -15,14 +16,22 @@ _STRONGEST_STEEL = 830.0  # MPa: the yield strength of X120.
 
 @dataclass(frozen=True)
 class Counted:
-    """The cycles of one stress in the sound wall, and that stress's highest value, MPa."""
+    """The cycles of one stress, and that stress's highest value, MPa."""
 
     spectrum: Spectrum
     peak: float
 
 
+def temperature_changes(case: AnalyticCase) -> Floats:
+    """At each reading; for a log with no temperatures, `load.temperature_change` throughout."""
+    log = case.history.readings
+    if log.temperature is None:
+        return np.full(len(log.pressure), case.load.temperature_change)
+    return log.temperature - case.history.reference_temperature
+
+
 def count_log(case: AnalyticCase, direction: str) -> Counted:
-    """Count the "hoop" or the "axial" stress. Von Mises stress has no sign, so it hides cycles."""
+    """Count the sound wall's "hoop" or "axial" stress. Von Mises stress would hide cycles."""
     log, steel = case.history.readings, case.material
     stress = hoop_stress(log.pressure, *case.need("pipe.outer_diameter", "pipe.wall"))
     if direction == "axial" and case.pipe.ends == "capped":
@@ -83,6 +92,11 @@ def closing_warnings(spectrum: Spectrum, exponent: float) -> list[str]:
 def yield_warnings(case: AnalyticCase, peak: float) -> list[str]:
     """Whether a stress of `peak` MPa is beyond these methods, which take the wall as elastic."""
     steel, reaches = case.material, f"The stress reaches {peak:.4g} MPa"
+    if case.solved and peak > (steel.yield_strength or _STRONGEST_STEEL):
+        return [
+            f"The elastic peak reaches {peak:.4g} MPa, above the yield strength, so the steel "
+            "yields there at first. Whether the wall holds is for `elbowfem burst` to say."
+        ]
     if steel.tensile_strength and peak >= steel.tensile_strength:
         return [f"{reaches}, the tensile strength or more: the pipe may burst at once."]
     if peak > (steel.yield_strength or _STRONGEST_STEEL):

@@ -1,5 +1,6 @@
 """A log as calendar days: each day's highest stress, the shutdowns, and the days not recorded."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import NDArray
 from elbowfem.arrays import Flags, Floats
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
-from elbowfem.studies.straight import sound_stress
+from elbowfem.studies.log_cycles import temperature_changes
 
 MAX_YEARS = 100
 _UNDATED_START = np.datetime64("2001-01-01")  # Any year of 365 days.
@@ -18,7 +19,7 @@ Dates = NDArray[np.datetime64]
 
 @dataclass(frozen=True, eq=False)
 class Days:
-    """One entry for each day with a reading: that of its highest stress, in the sound wall.
+    """One entry for each day with a reading: that of its highest stress.
 
     A day is `running` if any of its pressures is above the shutdown pressure. An undated log has
     made-up dates, a day to a row.
@@ -52,7 +53,8 @@ class Days:
         ]
 
 
-def log_days(case: AnalyticCase, wall: float) -> Days:
+def log_days(case: AnalyticCase, stress_of: Callable[[Floats, Floats], Floats]) -> Days:
+    """`stress_of` takes the pressures and the temperature changes."""
     history = case.history
     log, warnings = history.readings, list(history.readings.notes)
     count = len(log.pressure)
@@ -67,18 +69,16 @@ def log_days(case: AnalyticCase, wall: float) -> Days:
         )
         cure = f"check its dates, or split it into parts of under {MAX_YEARS} years"
         raise InputError([("history.file", f"{fault}, and is past the limit: {cure}")])
+    change = temperature_changes(case)
     if log.temperature is None:
-        change = np.full(count, case.load.temperature_change)
         warnings.append(
             f"The log has no temperatures: the pipe is taken as {change[0]:g} °C above its "
             "stress-free state throughout (load.temperature_change)."
         )
-    else:
-        change = log.temperature - history.reference_temperature
-        if case.load.temperature_change:
-            warnings.append("load.temperature_change is not used: the log has temperatures.")
+    elif case.load.temperature_change:
+        warnings.append("load.temperature_change is not used: the log has temperatures.")
 
-    stress, running = sound_stress(case, log.pressure, change, wall), log.pressure > 0
+    stress, running = stress_of(log.pressure, change), log.pressure > 0
     running &= log.pressure > history.shutdown_pressure
     starts = np.flatnonzero(np.append(True, date[1:] != date[:-1]))
     if len(starts) < count:

@@ -1,10 +1,12 @@
 """The safety factor, strength over stress, as the months of a log accumulate."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elbowfem.arrays import Flags, Floats
 from elbowfem.errors import InputError
@@ -12,6 +14,7 @@ from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.stats.estimate import FEW_READINGS
 from elbowfem.stats.ratio import Ratio, condensed
 from elbowfem.studies import straight
+from elbowfem.studies.log_cycles import temperature_changes
 from elbowfem.studies.log_days import Days, log_days
 from elbowfem.studies.random_inputs import (
     Input,
@@ -44,7 +47,10 @@ class Period:
 
 @dataclass(frozen=True, eq=False)
 class Monitoring:
-    """`factor` is the defect's stress factor, at the nominal wall."""
+    """`factor` is the defect's stress factor, at the nominal wall.
+
+    `fe` says how it was found, if by finite elements. It is then that of the highest stress's day.
+    """
 
     kind: ClassVar[str] = "monitor"
 
@@ -55,6 +61,7 @@ class Monitoring:
     _days: Days
     _inputs: tuple[Input, Input]  # Wall and strength.
     _ratios: dict[int, Ratio]  # A few of the periods' laws, by their months.
+    fe: straight.SolvedFactor | None = None
 
     def to_dict(self) -> dict[str, Any]:
         days = self._days
@@ -65,12 +72,13 @@ class Monitoring:
         worst = int(np.argmax(days.stress))
         return {
             "factor": self.factor,
+            "fe": self.fe and self.fe.to_dict(),
             "norm": self.case.analytic.norm,
             "meets_norm": self.periods[-1].meets_norm,
             "periods": periods,
             "highest_stress": {
                 "date": days.label(days.date[worst]),
-                "stress": float(self.factor * days.stress[worst]),
+                "stress": float(days.stress[worst]),
             },
             "gaps": days.gaps,
             "shutdowns": days.shutdowns,
@@ -89,7 +97,7 @@ class Monitoring:
                 "status": "running" if days.running[at] else "shutdown",
                 "pressure": float(days.pressure[at]),
                 "temperature_change": float(days.temperature_change[at]),
-                "stress": float(self.factor * days.stress[at]),
+                "stress": float(days.stress[at]),
             }
 
     def curves(self) -> tuple[Floats, dict[int, Floats]]:
@@ -110,24 +118,39 @@ def monitor(case: AnalyticCase) -> Monitoring:
     names = "wall", "tensile_strength"
     wall, strength = random_inputs(case, *names)
     warnings = [*straight.caveats(case, names), *wall.warnings, *strength.warnings]
-    warnings += wall_warnings(case, wall, diameter)
-    factor = float(straight.case_factor(case, wall.nominal))
-    days = log_days(case, wall.nominal)
+    of_formulas, solved = wall_warnings(case, wall, diameter), None
+    stress_of: Callable[..., Floats] = partial(_formula_stress, case)
+    if case.solved:
+        from elbowfem.studies.fe_stress import solve_stress
+
+        loads = case.history.readings.pressure, temperature_changes(case)
+        stress_of = solved = solve_stress(case, "ligament_von_mises", wall.nominal, wall.law, loads)
+    days = log_days(case, partial(stress_of, wall=wall.nominal))
     if not days.running.any():
         fault = f"no pressure is above the shutdown_pressure of {case.history.shutdown_pressure:g}"
         raise InputError([("history.file", f"{fault} MPa: check the column and its unit")])
+
+    if solved:
+        worst = int(np.argmax(days.stress))
+        fe = solved.factor(float(days.pressure[worst]), float(days.temperature_change[worst]))
+        factor, jumps = fe.factor, [float(solved.walls[0])]
+        warnings += solved.warnings(bool(days.temperature_change.any()), wall.law)
+    else:
+        fe, factor = None, float(straight.case_factor(case, wall.nominal))
+        jumps = [deepest_loss(case), *wall_breaks(case, diameter)]
+        warnings += of_formulas
 
     month = days.date.astype("datetime64[M]")
     months = np.unique(month[days.running])
     drawn = np.linspace(len(months) - 1, 0, min(len(months), _CURVES)).round()
     # The quadrature's steps show in the quantiles unless the strength's scatter smooths them.
     halvings = 5 if strength.law.constant else 2
-    walls = wall.law.rule(halvings, [deepest_loss(case), *wall_breaks(case, diameter)])
+    walls = wall.law.rule(halvings, jumps)
     stresses, weights, count, norm = np.zeros(0), np.zeros(0), 0, case.analytic.norm
     periods, ratios = [], {}
     for at, this in enumerate(months):
         chosen = days.running & (month == this)
-        new_stresses, new_weights = _stresses(case, days, chosen, *walls)
+        new_stresses, new_weights = _stresses(case, stress_of, days, chosen, *walls)
         stresses, weights = condensed(
             np.append(stresses, new_stresses), np.append(weights, new_weights)
         )
@@ -144,27 +167,37 @@ def monitor(case: AnalyticCase) -> Monitoring:
         periods.append(period)
         if at in drawn:
             ratios[period.months] = ratio
-    warnings += [*days.warnings, *_doubts(case, days, factor, strength, count)]
-    return Monitoring(case, factor, tuple(periods), tuple(warnings), days, (wall, strength), ratios)
+    warnings += [*days.warnings, *_doubts(case, days, strength, count)]
+    inputs = wall, strength
+    return Monitoring(case, factor, tuple(periods), tuple(warnings), days, inputs, ratios, fe)
+
+
+def _formula_stress(
+    case: AnalyticCase, pressure: Floats, change: Floats, wall: ArrayLike
+) -> Floats:
+    return straight.case_factor(case, wall) * straight.sound_stress(case, pressure, change, wall)
 
 
 def _stresses(
-    case: AnalyticCase, days: Days, chosen: Flags, walls: Floats, weights: Floats
+    case: AnalyticCase,
+    stress_of: Callable[..., Floats],
+    days: Days,
+    chosen: Flags,
+    walls: Floats,
+    weights: Floats,
 ) -> tuple[Floats, Floats]:
     """Each chosen day's stress in each wall, with its weight; infinite where no wall is left."""
     kept = (weights > _NEGLIGIBLE) & (2 * walls < case.need("pipe.outer_diameter")[0])
     walls, weights = walls[kept], weights[kept]
     sound = walls > deepest_loss(case)
     stress = np.full((chosen.sum(), len(walls)), np.inf)
-    stress[:, sound] = straight.case_factor(case, walls[sound]) * straight.sound_stress(
-        case, days.pressure[chosen, None], days.temperature_change[chosen, None], walls[sound]
+    stress[:, sound] = stress_of(
+        days.pressure[chosen, None], days.temperature_change[chosen, None], walls[sound]
     )
     return stress.ravel(), np.broadcast_to(weights, stress.shape).ravel()
 
 
-def _doubts(
-    case: AnalyticCase, days: Days, factor: float, strength: Input, count: int
-) -> Iterator[str]:
+def _doubts(case: AnalyticCase, days: Days, strength: Input, count: int) -> Iterator[str]:
     for spans, one, many, meaning in (
         (days.gaps, "gap", "gaps", "Nothing is known of the load on those days."),
         (days.shutdowns, "shutdown", "shutdowns", "They are left out of the safety factor."),
@@ -181,11 +214,11 @@ def _doubts(
         yield "The tensile_strength is fixed: the quantiles leave out the steel's scatter."
     # A quantile passes over the worst days, and the pipe does not.
     weak, norm = float(strength.law.quantile(0.5)), case.analytic.norm
-    over = np.flatnonzero(norm * factor * days.stress > weak)
+    over = np.flatnonzero(norm * days.stress > weak)
     if over.size:
         worst = int(np.argmax(days.stress))
         yield (
             f"On {over.size:,} of the days, steel of median strength has a factor under {norm:g}. "
-            f"The lowest is {weak / (factor * days.stress[worst]):.3f}, on "
+            f"The lowest is {weak / days.stress[worst]:.3f}, on "
             f"{days.label(days.date[worst])}."
         )

@@ -1,12 +1,13 @@
 """Golofast's failure probability: a random stress against a random strength, and its risk."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from elbowfem.analytic.risk import SnipCheck, frequency_class, risk_level, snip_check
 from elbowfem.analytic.wall_stress import hoop_stress
@@ -23,7 +24,11 @@ from elbowfem.studies.random_inputs import (
     wall_warnings,
 )
 
+if TYPE_CHECKING:
+    from elbowfem.studies.fe_stress import SolvedStress
+
 _PLOT_POINTS = 161
+_CHECKED_PRESSURES = 500
 
 
 @dataclass(frozen=True)
@@ -43,7 +48,10 @@ class Failure:
 
 @dataclass(frozen=True, eq=False)
 class Reliability:
-    """`factor` is the defect's at the nominal wall, where `fixed_factor` holds it."""
+    """`factor` is the defect's at the nominal wall, where `fixed_factor` holds it.
+
+    `fe` says how it was found, if by finite elements.
+    """
 
     kind: ClassVar[str] = "reliability"
 
@@ -54,16 +62,19 @@ class Reliability:
     snip: SnipCheck | None
     warnings: tuple[str, ...]
     _inputs: tuple[Input, Input, Input]  # Pressure, wall and strength.
+    _loads: dict[str, Load]  # The stress for a pressure and a wall, by the name of each answer.
+    _factors: list[float]  # At the wall's 95, 50 and 5 % quantiles.
+    _breaks: tuple[Sequence[float], Sequence[float]]
+    fe: straight.SolvedFactor | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        walls = self._inputs[1].law.quantile([0.95, 0.5, 0.05])
-        factors = straight.case_factor(self.case, walls).tolist()
         return {
             "factor": self.factor,
             "factor_quantiles": {
                 share: value if math.isfinite(value) else None
-                for share, value in zip(("0.05", "0.5", "0.95"), factors, strict=True)
+                for share, value in zip(("0.05", "0.5", "0.95"), self._factors, strict=True)
             },
+            "fe": self.fe and self.fe.to_dict(),
             "stress": self.case.reliability.stress,
             "severity": self.case.reliability.severity,
             "fixed_factor": asdict(self.fixed_factor),
@@ -76,15 +87,14 @@ class Reliability:
     def curves(self) -> dict[str, Floats]:
         """At each of some levels, the chance of a stress above it, and of a strength below."""
         pressure, wall, strength = (one.law for one in self._inputs)
-        loads = {name: _load(self.case, factor) for name, factor in _variants(self.factor).items()}
+        loads = self._loads
         ends = loads["fixed_factor"](pressure.quantile([1e-3, 0.999]), wall.quantile([0.999, 1e-3]))
         weakest, strongest = strength.quantile([1e-4, 1 - 1e-4])
         top = max(strongest, min(ends[1], 3 * strongest))
         grid = np.linspace(0.9 * min(ends[0], weakest), 1.05 * top, _PLOT_POINTS)
         found = {"stress": grid, "strength_below": strength.cdf(grid)}
-        breaks = _breaks(self.case)
         for name, load in loads.items():
-            found[f"{name}_above"] = exceedance(load, (pressure, wall), grid, breaks)
+            found[f"{name}_above"] = exceedance(load, (pressure, wall), grid, self._breaks)
         return found
 
     def input_curves(self) -> dict[str, tuple[Floats, Floats]]:
@@ -103,9 +113,21 @@ def reliability(case: AnalyticCase) -> Reliability:
     names = "pressure", "wall", f"{case.reliability.strength}_strength"
     pressure, wall, strength = inputs = random_inputs(case, *names)
     warnings = [*straight.caveats(case, names), *(one for each in inputs for one in each.warnings)]
-    warnings += wall_warnings(case, wall, diameter)
-    factor = float(straight.case_factor(case, wall.nominal))
-    fixed, random = (_failure(case, held, inputs) for held in _variants(factor).values())
+    of_formulas = wall_warnings(case, wall, diameter)
+    walls, fe = wall.law.quantile([0.95, 0.5, 0.05]), None
+    if case.solved:
+        solved, fe = _solve(case, pressure, wall, warnings)
+        factor, jumps = fe.factor, solved.walls.tolist()
+        loads = _loads(partial(_solved_stress, solved), wall.nominal)
+        change = case.load.temperature_change
+        factors = solved(pressure.nominal, change, walls) / _sound(case, pressure.nominal, walls)
+    else:
+        warnings += of_formulas
+        factor = float(straight.case_factor(case, wall.nominal))
+        jumps = [deepest_loss(case), *wall_breaks(case, diameter)]
+        loads, factors = _loads(partial(_stress, case), factor), straight.case_factor(case, walls)
+    breaks = (0.0,), (0.0, *jumps)
+    fixed, random = (_failure(case, load, inputs, breaks) for load in loads.values())
     warnings += _doubts(case, inputs, fixed, random)
 
     snip, steel = None, case.material
@@ -119,19 +141,50 @@ def reliability(case: AnalyticCase) -> Reliability:
             (given.n, given.m, given.k1, given.kn),
         )
     kept = pressure, wall, strength
-    return Reliability(case, factor, fixed, random, snip, tuple(warnings), kept)
+    return Reliability(
+        case,
+        factor,
+        fixed,
+        random,
+        snip,
+        tuple(warnings),
+        kept,
+        loads,
+        factors.tolist(),
+        breaks,
+        fe,
+    )
 
 
-def _variants(factor: float) -> dict[str, float | None]:
-    return {"fixed_factor": factor, "random_factor": None}
+def _solve(
+    case: AnalyticCase, pressure: Input, wall: Input, warnings: list[str]
+) -> tuple["SolvedStress", straight.SolvedFactor]:
+    from elbowfem.studies.fe_stress import TOLERANCE, solve_stress
+
+    hoop, change = case.reliability.stress == "hoop", case.load.temperature_change
+    name = "ligament_hoop" if hoop else "ligament_von_mises"
+    low, high = pressure.law.quantile([1e-6, 1 - 1e-12]).clip(0)
+    pressures = np.linspace(low, high, _CHECKED_PRESSURES)
+    solved = solve_stress(case, name, wall.nominal, wall.law, (pressures, change))
+    warnings += solved.warnings(bool(change) and not hoop, wall.law)
+    # The integration needs a stress that never turns back as the wall thins.
+    falling, load = solved.falling(), (pressure.nominal, change, solved.walls)
+    if (rise := float((falling(*load) / solved(*load)).max()) - 1) > TOLERANCE:
+        warnings.append(
+            "A thicker wall is stiffer, and here has more thermal stress. Each wall is given the "
+            f"highest stress of any thicker one, which overstates it by up to {rise:.0%}."
+        )
+    return falling, solved.factor(pressure.nominal, change)
 
 
-def _breaks(case: AnalyticCase) -> tuple[Sequence[float], Sequence[float]]:
-    return (0.0,), (0.0, deepest_loss(case), *wall_breaks(case, *case.need("pipe.outer_diameter")))
+def _loads(stress: Callable[..., Floats], held: float) -> dict[str, Load]:
+    return {"fixed_factor": partial(stress, held), "random_factor": partial(stress, None)}
 
 
-def _load(case: AnalyticCase, factor: float | None) -> Load:
-    return partial(_stress, case, factor)
+def _sound(case: AnalyticCase, pressure: ArrayLike, wall: ArrayLike) -> Floats:
+    if case.reliability.stress == "hoop":
+        return hoop_stress(pressure, case.need("pipe.outer_diameter")[0], wall)
+    return straight.sound_stress(case, pressure, case.load.temperature_change, wall)
 
 
 def _stress(case: AnalyticCase, factor: float | None, pressure: Floats, wall: Floats) -> Floats:
@@ -143,20 +196,33 @@ def _stress(case: AnalyticCase, factor: float | None, pressure: Floats, wall: Fl
         np.maximum(pressure, 0),
         np.minimum(np.where(sound, wall, np.inf), diameter / 2),
     )
-    if case.reliability.stress == "hoop":
-        stress = hoop_stress(pressure, diameter, wall)
-    else:
-        # A little pressure relieves a cooled pipe, which must also stand with none.
-        change = case.load.temperature_change
-        unpressed = straight.sound_stress(case, 0.0, change, diameter / 2)
-        stress = np.maximum(straight.sound_stress(case, pressure, change, wall), unpressed)
+    # A little pressure relieves a cooled pipe, which must also stand with none.
+    stress = np.maximum(_sound(case, pressure, wall), _sound(case, 0.0, diameter / 2))
     raised = stress * (straight.case_factor(case, wall) if factor is None else factor)
     return np.where(sound, raised, np.inf)
 
 
-def _failure(case: AnalyticCase, factor: float | None, inputs: Sequence[Input]) -> Failure:
+def _solved_stress(
+    solved: "SolvedStress", held: float | None, pressure: Floats, wall: Floats
+) -> Floats:
+    """With a wall `held`, its solve serves every wall, at the same hoop stress in sound pipe."""
+    (diameter,) = solved.case.need("pipe.outer_diameter")
+    pressure, change = np.maximum(pressure, 0), solved.case.load.temperature_change
+    if held:
+        hoop = hoop_stress(
+            pressure, diameter, np.where(wall > 0, wall, held).clip(max=diameter / 2)
+        )
+        pressure = hoop / hoop_stress(1.0, diameter, held)
+    # A little pressure can relieve another load, and the pipe must also stand with none.
+    raised, unpressed = (solved(one, change, None if held else wall) for one in (pressure, 0.0))
+    return np.where(wall > 0, np.maximum(raised, unpressed), np.inf)
+
+
+def _failure(
+    case: AnalyticCase, load: Load, inputs: Sequence[Input], breaks: Sequence[Sequence[float]]
+) -> Failure:
     def chance(laws: Sequence[Distribution]) -> Chance:
-        return interference(_load(case, factor), laws[:2], laws[2], _breaks(case))
+        return interference(load, laws[:2], laws[2], breaks)
 
     whole, beyond = chance([one.law for one in inputs]), None
     measured = {
@@ -182,8 +248,9 @@ def _doubts(
         yield "No input is random, so the probability is 0 or 1: add [scatter]."
     elif inputs[2].law.constant:
         yield f"The {inputs[2].name} is fixed: the probability leaves out the steel's scatter."
-    if case.load.temperature_change and case.reliability.stress == "hoop":
-        yield 'The hoop stress leaves out load.temperature_change: set stress = "equivalent".'
+    for name in ("temperature_change", *("axial_force", "bending_moment") * case.solved):
+        if getattr(case.load, name) and case.reliability.stress == "hoop":
+            yield f'The hoop stress leaves out load.{name}: set stress = "equivalent".'
     least = min(one.failure_probability for one in both)
     counts = {one.name: one.count for one in inputs if one.count}
     share = max(one.beyond_data or 0 for one in both)

@@ -1,6 +1,8 @@
 """What the straight-pipe analyses share: a case's defect factor and stress, and their caveats."""
 
 from collections.abc import Collection
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +11,31 @@ from elbowfem.analytic.wall_stress import defect_factor, equivalent_stress, hoop
 from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
 
+if TYPE_CHECKING:  # The solver is slow to import, and only `factor = "fe"` needs it.
+    from elbowfem.studies.burst import Place
+
 DEEPEST_LOSS = 0.8  # Of the wall: the end of the factors' range.
+
+
+@dataclass(frozen=True)
+class SolvedFactor:
+    """A finite-element `stress` at `place`, over the formulas' in sound straight pipe, in MPa.
+
+    `walls` are those solved. With a random wall, `interpolation_error` is the worst relative miss.
+    """
+
+    stress: str
+    factor: float
+    local_stress: float
+    nominal_stress: float
+    place: "Place"
+    ends: str
+    walls: tuple[float, ...]
+    interpolation_error: float | None = None
+
+    def to_dict(self) -> dict[str, Any]:
+        place = asdict(self.place) | {"defects": list(self.place.defects)}
+        return asdict(self) | {"place": place, "walls": list(self.walls)}
 
 
 def case_factor(case: AnalyticCase, wall: ArrayLike | None = None) -> Floats:
@@ -48,18 +74,25 @@ def _sizes(case: AnalyticCase, wall: ArrayLike | None) -> tuple[ArrayLike, Array
 
 def caveats(case: AnalyticCase, random: Collection[str] = ()) -> list[str]:
     """What the case holds that the formulas leave out. `random` names the scatter that is used."""
+    unused = [name for name, law in case.scatter if law and name not in random]
+    scatter = [f"scatter.{name} is not used by this analysis." for name in unused]
+    if case.solved:
+        return scatter
     found = []
-    if case.pipe.bend_radius:
+    if case.pipe.bend_radius and isinstance(case.analytic.factor, str):
         found.append(
             "The pipe is a bend, and these are straight-pipe formulas. They understate the stress "
-            "on the intrados: check the bend with `elbowfem solve`."
+            'on the intrados: set analytic.factor = "fe".'
+        )
+    elif case.pipe.bend_radius:
+        found.append(
+            "The pipe is a bend, and these are straight-pipe formulas: analytic.factor must "
+            'include the higher stress on the intrados, as "fe" does.'
         )
     for name in ("axial_force", "bending_moment"):
         if getattr(case.load, name):
             found.append(f"load.{name} is not used: the formulas have no term for it.")
-    for name, law in case.scatter:
-        if law and name not in random:
-            found.append(f"scatter.{name} is not used by this analysis.")
+    found += scatter
     if not isinstance(case.analytic.factor, str):
         return found
     if len(case.defect) > 1:
