@@ -4,7 +4,7 @@ The environment is new, outside the checkout and read-only. Its user has no righ
 display and no home, and works in a folder whose name has spaces and Cyrillic.
 
 An example gives its command in its first lines, after "Run:". Every other file must be named by
-an example. Monte Carlo studies are cut down to a few samples, by a small file that extends them.
+an example. Studies and sweeps are cut down to a few solves, by a small file that extends them.
 """
 
 import argparse
@@ -23,7 +23,10 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 _COMMAND = re.compile(r"Run: (elbowfem .*?),*$", re.MULTILINE)
-_FEW_SAMPLES = 4
+_FEWER = {
+    "direct": "[monte_carlo]\nsamples = 4",
+    "surrogate": '[monte_carlo]\nsamples = 2000\nbudget = 30\n[mesh]\ndensity = "coarse"',
+}
 
 
 def commands(folder: Path) -> list[list[str]]:
@@ -43,17 +46,21 @@ def commands(folder: Path) -> list[list[str]]:
 
 
 def cut_down(folder: Path, command: list[str]) -> list[str]:
-    """The same command; for a Monte Carlo study, on a file that asks for fewer solves."""
+    """The same command; for a study or a sweep, on a file that asks for fewer solves."""
     example = folder / command[2]
-    if command[1] != "study":
+    if command[1] not in ("study", "sweep"):
         return command
-    asked = tomllib.loads(example.read_text("utf-8")).get("monte_carlo", {})
-    if asked.get("method", "direct") != "direct":
-        return command
+    asked = tomllib.loads(example.read_text("utf-8"))
+    if command[1] == "sweep":
+        lists = [pair for pair in asked["sweep"].items() if "." in pair[0]]
+        fewer = "[sweep]\n" + "".join(
+            f'"{key}" = {json.dumps(values[: 1 if number else 2])}\n'
+            for number, (key, values) in enumerate(lists)
+        )
+    else:
+        fewer = _FEWER[asked["monte_carlo"].get("method", "direct")]
     short = example.with_stem(f"{example.stem}_cut_down")
-    short.write_text(
-        f'extends = "{example.name}"\n[monte_carlo]\nsamples = {_FEW_SAMPLES}\n', "utf-8"
-    )
+    short.write_text(f'extends = "{example.name}"\n{fewer}\n', "utf-8")
     return [*command[:2], short.relative_to(folder).as_posix(), *command[3:]]
 
 
@@ -144,7 +151,7 @@ def main() -> None:
             sys.exit("doctor found fault")
         with ThreadPoolExecutor(2) as pool:
             list(pool.map(user.run_example, examples))
-    print(f"All {len(examples)} examples ran; Monte Carlo studies with {_FEW_SAMPLES} samples.")
+    print(f"All {len(examples)} examples ran, the studies and sweeps cut down.")
 
 
 if __name__ == "__main__":

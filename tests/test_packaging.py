@@ -53,7 +53,7 @@ def test_the_wheel_carries_the_examples_and_the_template(tmp_path):
 )
 def test_every_example_gives_its_command(tmp_path, name, text):
     copy_examples(tmp_path)
-    assert ["elbowfem", "burst", "geometry/cluster.toml"] in commands(tmp_path)
+    assert ["elbowfem", "burst", "geometry/straight_pipe.toml"] in commands(tmp_path)
     write(tmp_path / "studies" / name, text)
     with pytest.raises(SystemExit, match=f"studies/{name}"):
         commands(tmp_path)
