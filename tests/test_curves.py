@@ -141,6 +141,7 @@ PLASTIC, TRUE = "plastic_strain,stress\n", "true_strain,true_stress\n"
         ('plastic_strain,stress,note\n0,290,"a\n0.1,470,\n0.2,490,\n', "ends inside quotes"),
         ("plastic_strain,stress (mm)\n0,290\n0.1,470", "'mm' cannot be turned into MPa"),
         ("plastic_strain,stress_tsi\n0,20\n0.1,30", "'tsi' is not a unit"),
+        ("plastic_strain,stress x10 (MPa)\n0,29\n0.1,47", "'x10 mpa' is not a unit"),
         ("true_strain,engineering_stress\n0,290\n0.1,470", "mixes true and engineering"),
         ("strain,stress,true stress\n0,1,1\n1,2,2", "keep one column each"),
         ('plastic_strain,stress\n0,820\n1,"1,100"', "no thousands separator"),

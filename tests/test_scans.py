@@ -50,6 +50,7 @@ def listed(header, value):
         (listed("Axial (mm),Circ (mm),Wall thickness (in)", lambda d: (12.5 - d) / 25.4), ""),
         (listed("x,y,z", float), 'readings = "depth"'),
         (listed("x,y,depth\nmm,mm,mils", lambda d: d / 0.0254), ""),
+        (listed("x,y,depth_um", lambda d: 1000 * d), ""),
         (listed("x,y,Depth in inches", lambda d: d / 25.4), ""),
         (listed("XPos,YPos,Depth (%WT)", lambda d: 8 * d), ""),
         (listed("x,y,Depth,Depth tolerance", lambda d: f"{d},0.1"), ""),

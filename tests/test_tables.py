@@ -205,6 +205,7 @@ def test_an_absolute_pressure_becomes_a_gauge_pressure(read):
             ["Id", "Depth Peak (%)", "Mean (%)", "Wall (mm)"],
         ),
         (",Joint,Pit,\nId,Length,Length,Depth", ["Id", "Joint Length", "Pit Length", "Depth"]),
+        ("Client,Acme,,\nDepth,Length,Wall mm,Wall in", ["Depth", "Length", "Wall mm", "Wall in"]),
         ("Line 7,Run 2,,\n,Type,Length,Depth", ["Line 7", "Type", "Length", "Depth"]),
     ],
 )

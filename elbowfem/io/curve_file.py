@@ -19,14 +19,16 @@ _PROOF_STRAIN = 0.002
 _ELASTIC = 1e-4  # A point with less plastic strain than this lies on the elastic line.
 _UNLOADING = 0.005  # More strain than a steel gives back when it is unloaded.
 # A test machine puts a table of results, such as "Strain at break", above the readings.
-_READING = r"^(?!.*(?:\b(?:at|max\w*|rate|offset|modulus|lateral|transverse)\b|скорост))"
+_READING = (
+    r"^(?!.*(?:\b(?:at|max\w*|rate|offset|modulus|elastic|shear|lateral|transverse)\b|скорост))"
+)
 _STRAIN = _READING + r".*(?:strain|dehnung|деформаци|удлинени|ε|\beps)"
 _STRESS = _READING + r".*(?:stress|spannung|напряжени|\u03c3|\bsigma)"
 _FORCE = _READING + r".*(?:force|kraft|load)"  # Some machines call it so, and give it in MPa.
 _CROSSHEAD = "extension|displacement|crosshead|stroke"
 _KINDS = {
     "engineering": r"\beng\b|engineering|nominal|technisch|условн",
-    "true": r"true|\bwahre|истинн",
+    "true": r"true|logarithm|\bwahre|истинн",
     "plastic": "plasti|пластич",
 }
 _PLAIN_WORD = "|".join([_STRAIN, _STRESS, *_KINDS.values(), r"^(total|tensile|axial|yield|\d)$"])
@@ -111,9 +113,9 @@ def _kinds(column: Column) -> set[str]:
 
 
 def _values(column: Column, unit: str) -> Floats:
-    """Without a unit that is known, any strange word in the header may be one."""
+    """Without a unit that is known, any strange word in the header may be one. So may a scale."""
     strange = [one for one in words(column.header).split() if not re.search(_PLAIN_WORD, one)]
-    if strange and not column.unit:
+    if strange and (not column.unit or re.search("10|1e", " ".join(strange))):
         cure = 'write it like "stress (MPa)" or "strain (%)"'
         message = f"{' '.join(strange)!r} is not a unit that is known: {cure}"
         raise InputError([(column.header, message)], column.path)

@@ -8,6 +8,7 @@ from elbowfem.model.quantities import unit_factor
 # Each unit, as pint names it, with its spellings in lower case and without spaces.
 _SPELLINGS = {
     "mm": "mm millimetre millimetres millimeter millimeters мм",
+    "micrometer": "um μm micron microns мкм",
     "cm": "cm см",
     "m": "m metre metres meter meters м",
     "km": "km км",

@@ -130,9 +130,10 @@ def _joined(upper: list[str], lower: list[str], expect: Sequence[str]) -> list[s
     def fits(header: str) -> bool:
         return any(re.search(pattern, _name(header)) for pattern in expect)
 
-    counts, headers = Counter(map(_name, lower)), []
-    for group, own in _spread(upper, lower):
+    pairs, headers = _spread(upper, lower), []
+    groups = Counter(name for _, name in {(group, _name(own)) for group, own in pairs})
+    for group, own in pairs:
         both = f"{group} {own}".strip()
-        vague = not _name(own) or counts[_name(own)] > 1 or (fits(both) and not fits(own))
+        vague = not _name(own) or groups[_name(own)] > 1 or (fits(both) and not fits(own))
         headers.append(both if vague else own)
     return headers
