@@ -114,6 +114,10 @@ def test_a_bend_comes_from_the_listing_then_the_options_then_the_stated_default(
     header = HEADER.replace("Comment", "Bend radius,Bend position")
     own = by_row(assess("1,Pit,10,50,100,2,OD,2D,Crown", header, bend_position=0))[2]
     assert (own["bend_radius"], own["bend_position"]) == (1016, 90)
+    unread = by_row(assess("1,Pit,10,50,100,2,OD,2D,inside", header, bend_position=0))[2]
+    assert (
+        unread["bend_position"] == 0 and "'inside' is not understood" in unread["assumptions"][-1]
+    )
 
 
 def test_columns_can_be_named(assess):

@@ -130,7 +130,7 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
     leg = max(DEFAULT_LEG_DIAMETERS * diameter, length / 2 + _CLEAR_DIAMETERS * diameter)
     pipe = {"outer_diameter": diameter, "wall": wall, "leg_length": leg, "ends": "capped"}
 
-    if listing.in_bend[at] or given.bend_radius:
+    if listing.in_bend[at] or given.bend_radius or given.bend_position is not None:
         radius = given.bend_radius or (
             options.bend_radius and bend_radius(options.bend_radius, diameter)
         )
@@ -144,6 +144,9 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
         pipe["bend_radius"] = radius or ASSUMED_BEND_DIAMETERS * diameter
         pipe["bend_angle"] = given.bend_angle or ASSUMED_BEND_ANGLE
         defect["angle"] = ANGLES["intrados"] if position is None else position
+    for name, cell in given.unread.items():
+        # An option or a remark has stood in for it.
+        assumed.setdefault(name, f"the {name.replace('_', ' ')} {cell!r} is not understood or used")
     try:
         case = build(Case, {"pipe": pipe, "material": steel, "defect": [defect]})
     except InputError as error:

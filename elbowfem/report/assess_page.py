@@ -59,10 +59,12 @@ def page(saved: Saved) -> Page:
         for one in result["anomalies"][:_WORST]
         if one["reasons"] or one["notes"]
     ]
+    solved = solved_parts(result)
     return Page(
         f"Assessment of {result['source']}",
-        [summary.verdict(result), *summary.ranking(result, _WORST), *solved_parts(result)],
+        [summary.verdict(result), *summary.ranking(result, _WORST), *solved[:1]],
         [
+            Section("Finite-element models", solved[1:]),
             Section("Acceptance curves", curves),
             Section("Along the line", along),
             Section("Depth profile", profiles),
