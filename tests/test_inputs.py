@@ -257,5 +257,6 @@ def test_every_example_loads(folder):
     cases = [
         (load_case if folder == "geometry" or "x42" in path.name else load_analytic_case)(path)
         for path in (ROOT / folder).glob("*.toml")
+        if not path.name.startswith("sweep")
     ]
     assert cases and all(case.title for case in cases)

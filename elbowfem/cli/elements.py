@@ -1,13 +1,22 @@
 """The finite-element commands."""
 
-import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Option
 
 import elbowfem
-from elbowfem.cli.options import CaseFile, CheckMesh, Json, NoReport, Out, Results, results_folder
+from elbowfem.cli.options import (
+    CaseFile,
+    CheckMesh,
+    Jobs,
+    Json,
+    NoReport,
+    Out,
+    Results,
+    Scheduler,
+    results_folder,
+)
 
 
 def mesh(
@@ -85,9 +94,8 @@ def _analyse(
 def study(
     case: CaseFile,
     out: Out = None,
-    jobs: Annotated[
-        int | None, Option("--jobs", "-j", help="Worker processes.", show_default="all cores")
-    ] = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     no_report: NoReport = False,
 ) -> None:
@@ -97,21 +105,49 @@ def study(
 
     Example: elbowfem study studies/x42_monte_carlo.toml
     """
-    from elbowfem.cli.terminal import blaming, deliver, progress_bar
+    from elbowfem.cli.terminal import blaming, deliver, resumable
     from elbowfem.folders import locked
     from elbowfem.report.summaries import study_summary
 
     loaded = elbowfem.load_case(case)
     with blaming(case), locked(results_folder(out, case, "study")) as folder:
-        try:
-            with progress_bar("Solves") as progress:
-                result = elbowfem.run_study(loaded, folder, jobs=jobs, progress=progress)
-        except KeyboardInterrupt:
-            print("Stopped. Finished solves are kept: the same command resumes.", file=sys.stderr)
-            raise
+        with resumable() as progress:
+            result = elbowfem.run_study(
+                loaded, folder, jobs=jobs, scheduler=scheduler, progress=progress
+            )
         deliver(result, study_summary, folder, as_json, no_report)
     if all(row.unsolved == row.samples for row in result.results):
         raise elbowfem.SolverError("no sample could be solved: the warning above says why")
+
+
+def sweep(
+    case: CaseFile,
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+) -> None:
+    """Run solve or burst over a grid or a table of inputs.
+
+    The same command resumes an interrupted sweep, and solves only new cases of a wider one.
+
+    Example: elbowfem sweep studies/sweep_depth_length.toml
+    """
+    from elbowfem.cli.terminal import blaming, deliver, resumable
+    from elbowfem.folders import locked
+    from elbowfem.io.sweep_input import load_plan
+    from elbowfem.report.sweep_summary import sweep_summary
+    from elbowfem.studies.runner import Execution
+    from elbowfem.studies.sweep import run_sweep
+
+    plan = load_plan(case)
+    with blaming(case), locked(results_folder(out, case, "sweep")) as folder:
+        with resumable() as progress:
+            result = run_sweep(plan, Execution(folder, jobs, scheduler, progress))
+        deliver(result, sweep_summary, folder, as_json, no_report)
+    if not any(row["status"] in ("solved", "partial") for row in result.rows):
+        raise elbowfem.SolverError("no case could be solved: the warnings above say why")
 
 
 def view(

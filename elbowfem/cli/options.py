@@ -21,6 +21,13 @@ Json = Annotated[bool, Option("--json", help="Print one JSON document, in mm and
 CheckMesh = Annotated[
     bool, Option("--check-mesh", help="Solve at the next density too, and compare.")
 ]
+Jobs = Annotated[
+    int | None, Option("--jobs", "-j", help="Worker processes.", show_default="all cores")
+]
+Scheduler = Annotated[
+    str | None,
+    Option(metavar="tcp://HOST:PORT", help="Solve on this Dask scheduler's workers."),
+]
 NoReport = Annotated[bool, Option("--no-report", help="Skip the pictures and report.html.")]
 
 

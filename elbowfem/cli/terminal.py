@@ -62,6 +62,17 @@ def show(parts: Sequence[Part]) -> None:
 
 
 @contextmanager
+def resumable() -> Iterator[Callable[[int, int], None]]:
+    """The progress bar of a run whose solves are stored."""
+    try:
+        with progress_bar("Solves") as update:
+            yield update
+    except KeyboardInterrupt:
+        print("Stopped. Finished solves are kept: the same command resumes.", file=sys.stderr)
+        raise
+
+
+@contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """A bar with the time left; in a log file, a line at each tenth of the way."""
     console = Console(stderr=True)

@@ -4,7 +4,7 @@ import logging
 import os
 import re
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from importlib import import_module
 from pathlib import Path
@@ -22,8 +22,8 @@ from elbowfem.model.table import AnyTable, build
 MAX_FILE_MB = 1
 MAX_EXTENDS = 20
 # One file may serve both kinds of command, and each passes over the other's tables.
-_ONLY_ANALYTIC = ("analytic", "reliability", "history", "fatigue", "gauge", "crack")
 _ONLY_ELEMENTS = ("growth", "monte_carlo")
+ONLY_ANALYTIC = ("analytic", "reliability", "history", "fatigue", "gauge", "crack")
 # By table: a function in this package that takes the `Document`, puts the contents of the files
 # that the table names into `document.values`, and returns the (key, message) problems.
 _FILE_READERS = {
@@ -36,10 +36,14 @@ _FILE_READERS = {
 
 @dataclass
 class Document:
-    """The merged tables of a file and those it extends, and the file that gave each key."""
+    """The merged tables of a file and those it extends, and the file that gave each key.
+
+    `tables_read` may be shared by documents that name the same curves and scans.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     origins: dict[str, Path] = field(default_factory=dict)
+    tables_read: dict[str, Any] = field(default_factory=dict)
 
     def origin(self, key: str) -> Path | None:
         parts = re.sub(r"\[\d+\]", "", key).split(".")
@@ -48,17 +52,22 @@ class Document:
 
     def path(self, key: str, name: str) -> Path:
         """The file `name`, which is the value of `key`, relative to the file that gave that key."""
-        return _beside(self.origin(key) or Path(), name)
+        return beside(self.origin(key) or Path(), name)
+
+    def read(self, reader: Callable[..., Any], *arguments: Any) -> Any:
+        """What `reader` makes of a file, which is opened once for the same arguments."""
+        key = repr((reader, arguments))
+        if key not in self.tables_read:
+            self.tables_read[key] = reader(*arguments)
+        return self.tables_read[key]
 
 
 def load_case(path: PathLike) -> Case:
     """Read a case or study file. `InputError` lists every problem in it, by key."""
     path = Path(path)
-    case = _load(Case, path, _ONLY_ANALYTIC, ("scatter",))
-    if case.pipe.bend_radius is None and "bend_angle" in case.pipe.model_fields_set:
-        logging.getLogger(__name__).warning(
-            f"{path}: pipe.bend_angle is not used: with no bend_radius the pipe is straight."
-        )
+    case = _load(Case, path, ONLY_ANALYTIC, ("scatter",))
+    for warning in case.unused:
+        logging.getLogger(__name__).warning(f"{path}: {warning}")
     return case
 
 
@@ -79,6 +88,13 @@ def _load(
     document = read_document(path)
     for table in passed_over:
         document.values.pop(table, None)
+    return build_document(kind, document, path, tables)
+
+
+def build_document(
+    kind: type[AnyTable], document: Document, path: Path | None, tables: Collection[str] = ()
+) -> AnyTable:
+    """Open the files that the document names, those of `tables` too, and validate it."""
     problems = _load_curve(document)
     # What a file that could not be read would have given is not also reported as missing.
     moot = {"material.yield_strength", "material.tensile_strength"} if problems else set()
@@ -112,7 +128,7 @@ def read_document(path: Path, children: tuple[Path, ...] = ()) -> Document:
     if base is not None:
         if not isinstance(base, str) or "\0" in base:
             raise InputError([("extends", 'give one file name in quotes: "base.toml"')], path)
-        parent, chain = _beside(path, base), (*children, path)
+        parent, chain = beside(path, base), (*children, path)
         if not os.path.isfile(parent):  # noqa: PTH113  (pathlib raises on an overlong name)
             cure = "a path is relative to the file that names it"
             raise InputError([("extends", f"there is no file {parent}: {cure}")], path)
@@ -129,11 +145,25 @@ def read_document(path: Path, children: tuple[Path, ...] = ()) -> Document:
             # A new law or file starts afresh: the old one's limits or unit are not its own.
             if isinstance(law, dict) and law.keys() & {"distribution", "file", "values"}:
                 old.pop(name, None)
+    if isinstance(values.get("sweep"), dict):
+        values["sweep"] = dotted(values["sweep"], path)
     _merge(document.values, values, "", path, document.origins)
     return document
 
 
-def _beside(path: Path, name: str) -> Path:
+def dotted(table: Mapping[str, Any], path: Path | None, prefix: str = "") -> dict[str, Any]:
+    """The table with one level of keys: TOML nests defect.depth, and not "defect.depth"."""
+    flat: dict[str, Any] = {}
+    for key, value in table.items():
+        name = f"{prefix}{key}"
+        found = dotted(value, path, f"{name}.") if isinstance(value, Mapping) else {name: value}
+        if twice := sorted(found.keys() & flat.keys()):
+            raise InputError([(f"sweep.{twice[0]}", "is given twice: keep one")], path)
+        flat |= found
+    return flat
+
+
+def beside(path: Path, name: str) -> Path:
     """The file `name`, as named in `path`, perhaps on Windows."""
     return path.parent / name.replace("\\", "/")
 
@@ -179,9 +209,9 @@ def _load_curve(document: Document) -> list[tuple[str, str]]:
         return []
     from elbowfem.io.curve_file import read_curve
 
-    path = _beside(document.origins["material.curve"], material.pop("curve"))
+    path = document.path("material.curve", material.pop("curve"))
     try:
-        material["curve"] = read_curve(path, material.get("youngs_modulus"))
+        material["curve"] = document.read(read_curve, path, material.get("youngs_modulus"))
     except InputError as error:
         return [("material.curve", str(InputError([one], path))) for one in error.problems]
     return []
@@ -199,10 +229,10 @@ def _load_scans(document: Document) -> Iterator[tuple[str, list[tuple[str, str]]
         name = f"defect[{number}]" if len(defects) > 1 else "defect"
         keys = {key: defect.pop(key) for key in KEYS if key in defect}
         defect.setdefault("shape", "scan")
-        path = _beside(document.origin("defect.file") or Path(), keys["file"])
+        path = beside(document.origin("defect.file") or Path(), keys["file"])
         try:
             wall = convert(pipe.get("wall") if isinstance(pipe, dict) else None, "mm")
-            defect["scan"] = read_scan(path, keys, wall)
+            defect["scan"] = document.read(read_scan, path, keys, wall)
         except InputError as error:
             yield (
                 name,

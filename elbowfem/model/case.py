@@ -28,7 +28,9 @@ class MeshOptions(Table):
 class Case(Table):
     """A component and its load. The fields are the tables of a case file."""
 
-    unsupported: ClassVar[Mapping[str, str]] = {"sweep": "is not supported in this release"}
+    unsupported: ClassVar[Mapping[str, str]] = {
+        "sweep": "makes many cases of this file: run `elbowfem sweep` on it, or remove the table"
+    }
 
     title: str = ""
     pipe: Pipe = Field(description="add a [pipe] table")
@@ -51,6 +53,13 @@ class Case(Table):
     def thermal_strain(self) -> float:
         """What the temperature change would stretch a free pipe by."""
         return self.load.temperature_change * self.material.thermal_expansion if self.load else 0.0
+
+    @property
+    def unused(self) -> tuple[str, ...]:
+        """A warning for each key that is given and has no effect."""
+        if self.pipe.bend_radius is None and "bend_angle" in self.pipe.model_fields_set:
+            return ("pipe.bend_angle is not used: with no bend_radius the pipe is straight.",)
+        return ()
 
     @classmethod
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:

@@ -1,20 +1,23 @@
 """Turns tasks into outcomes: from the store where it can, by solving where it must."""
 
 import logging
-from collections.abc import Callable, Hashable, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager, nullcontext
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from elbowfem.folders import PathLike, locked
 from elbowfem.solvers.static import compile_kernels
+from elbowfem.studies.cluster import connect
 from elbowfem.studies.pool import job_count, run_all
 from elbowfem.studies.store import Store, open_store
 
 Progress = Callable[[int, int], None]
 # From a task, which is hashable and is its own key in the store, to its outcome. JSON holds both.
 Work = Callable[[Any], dict[str, Any]]
+# Yields each task with its result as it finishes, or with None if it kills its worker.
+Workers = Callable[[Callable[[Any], Any], Sequence[Any]], Generator[tuple[Any, Any], None, None]]
 _DIED = "its worker died each time, perhaps for lack of memory"
 
 
@@ -46,8 +49,10 @@ def _attempt(work: Work, task: Hashable) -> dict[str, Any] | str:
 class Runner:
     """`solves` counts the finite-element solves of this run."""
 
-    def __init__(self, work: Work, store: Store, jobs: int, progress: Progress | None) -> None:
-        self._work, self._store, self._jobs, self._progress = work, store, jobs, progress
+    def __init__(
+        self, work: Work, store: Store, workers: Workers, progress: Progress | None
+    ) -> None:
+        self._work, self._store, self._workers, self._progress = work, store, workers, progress
         self.solves = self._planned = 0
         self._lost: dict[Hashable, Lost] = {}
         if others := store.count_others():
@@ -60,12 +65,9 @@ class Runner:
         missing = [task for task in dict.fromkeys(wanted) if self._find(task) is None]
         if not missing:
             return
-        if not self._planned:
-            # Once, so that workers only load them, and a broken install is not blamed on tasks.
-            compile_kernels()
         self._planned += len(missing)
         self._tell()
-        with closing(run_all(partial(_attempt, self._work), missing, self._jobs)) as finished:
+        with closing(self._workers(partial(_attempt, self._work), missing)) as finished:
             for task, outcome in finished:
                 if isinstance(outcome, dict):
                     self._store.put(task, outcome)
@@ -91,9 +93,30 @@ class Runner:
 @contextmanager
 def open_runner(work: Work, inputs: dict[str, Any], execution: Execution) -> Iterator[Runner]:
     """A runner on the folder's store. `inputs` are all that an outcome depends on but its task."""
-    jobs = job_count(execution.jobs)
     with (
+        _workers(execution) as workers,
         locked(execution.out) if execution.out is not None else nullcontext() as folder,
         open_store(folder, inputs) as store,
     ):
-        yield Runner(work, store, jobs, execution.progress)
+        yield Runner(work, store, workers, execution.progress)
+
+
+@contextmanager
+def _workers(execution: Execution) -> Iterator[Workers]:
+    jobs = job_count(execution.jobs)
+    if execution.scheduler is not None:
+        if execution.jobs is not None:
+            logging.getLogger(__name__).warning(
+                "--jobs is not used: the scheduler's workers solve."
+            )
+        with connect(execution.scheduler) as cluster:
+            yield cluster.run_all
+        return
+    # Once, so that workers only load them, and a broken install is not blamed on tasks.
+    prepare = cache(compile_kernels)
+
+    def here(work: Callable[[Any], Any], tasks: Sequence[Any]) -> Any:
+        prepare()
+        return run_all(work, tasks, jobs)
+
+    yield here

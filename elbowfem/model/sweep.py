@@ -1,0 +1,178 @@
+"""A sweep: which keys may vary, and the cases that their values come to."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from elbowfem.model.case import Case, MeshOptions
+from elbowfem.model.defect import ANGLES, Defect
+from elbowfem.model.grades import GRADES, grade_name
+from elbowfem.model.load import Load
+from elbowfem.model.material import Material, overlay_material
+from elbowfem.model.pipe import Pipe
+from elbowfem.model.quantities import convert
+from elbowfem.model.table import Table, nearest
+
+MAX_CASES = 10_000
+MAX_ROWS = 200_000  # Cases times pressures.
+ABSENT = "none"  # The value that takes a key out of the base case.
+TABLES: dict[str, type[Table]] = {
+    "pipe": Pipe,
+    "material": Material,
+    "defect": Defect,
+    "load": Load,
+    "mesh": MeshOptions,
+}
+# The table of each key. No two tables have a key of the same name.
+HOMES = {name: table for table, kind in TABLES.items() for name in kind.model_fields}
+HOMES |= dict.fromkeys(("file", "readings", "unit", "position_unit"), "defect")
+_QUANTITIES = {
+    "mm": "outer_diameter wall bend_radius leg_length length width depth fillet_radius "
+    "corner_radius offset",
+    "MPa": "youngs_modulus yield_strength tensile_strength pressures",
+    "degree": "bend_angle angle",
+    "delta_degC": "temperature_change",
+    "N": "axial_force",
+    "N*mm": "bending_moment",
+    "": "poisson_ratio thermal_expansion",
+}
+_UNITS = {name: unit for unit, names in _QUANTITIES.items() for name in names.split()}
+_KEY = re.compile(r"(\w+)(?:\[(\d{1,6})\])?\.(\w+)")
+
+
+class SweepOptions(Table):
+    """The keys of [sweep] that are not swept. `cases` is a list of tables, or a file's name."""
+
+    analysis: Literal["solve", "burst"] = "solve"
+    cases: Any = None
+    sheet: str | int | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+def unit_of(key: str) -> str | None:
+    """The unit of a key such as "pipe.wall": "" for a plain number, and None for a word."""
+    return _UNITS.get(key.rpartition(".")[2])
+
+
+@dataclass(frozen=True)
+class Key:
+    """An input that is swept. `number` counts defects from 1; the title has no `table`."""
+
+    table: str
+    name: str
+    number: int = 1
+
+    @classmethod
+    def parse(cls, text: str, defects: int) -> "Key":
+        """The key of a case with so many defects; `ValueError` says what is wrong with it."""
+        if text == "title":
+            return cls("", text)
+        match = _KEY.fullmatch(text)
+        table, number, name = match.groups() if match else ("", None, text.rpartition(".")[2])
+        if table in Case.model_fields.keys() - TABLES.keys():
+            raise ValueError(f"solve and burst do not use it: sweep a key of {', '.join(TABLES)}")
+        if HOMES.get(name) != table or (number and table != "defect"):
+            raise ValueError(f"unknown key; {_hint(text, table, name)}")
+        if table == "defect" and number is None and defects > 1:
+            raise ValueError(f'the case has {defects} defects: name one, as "defect[1].{name}"')
+        if not 1 <= int(number or 1) <= max(1, defects):
+            cure = "count from 1, or add its [[defect]] table"
+            raise ValueError(f"there is no defect {number}, for the case has {defects}: {cure}")
+        return cls(table, name, int(number or 1))
+
+    def find(self, tables: Mapping[str, Any]) -> Any:
+        """Its value among a file's tables, or None."""
+        holder: Any = tables.get(self.table, {}) if self.table else tables
+        if self.table == "defect":
+            holder = holder[self.number - 1] if holder else {}
+        return holder.get(self.name)
+
+    def of(self, case: Case) -> Any:
+        """Its value in a case, given or by default."""
+        holder: Any = getattr(case, self.table) if self.table else case
+        if self.table == "defect":
+            holder = holder[self.number - 1] if holder else None
+        return getattr(holder, self.name, None)
+
+    def understood(self, value: Any, wall: Any) -> Any:
+        """A quantity as a number in the key's unit. What is no quantity stays as it is."""
+        unit = unit_of(self.name)
+        if isinstance(value, list | tuple) and self.name == "pressures":
+            ramp = [self.understood(one, wall) for one in value]
+            return ramp[0] if len(ramp) == 1 else ramp
+        if isinstance(value, str) and self.name == "grade" and grade_name(value) in GRADES:
+            return grade_name(value)
+        if isinstance(value, str) and self.name == "angle" and value in ANGLES:
+            return ANGLES[value]
+        try:
+            if (share := self.share(value)) is not None:
+                return round(share * convert(wall, "mm"), 12)
+            return value if unit is None else convert(value, unit)
+        except ValueError:
+            return value
+
+    def share(self, value: Any) -> float | None:
+        """The share of the wall, if this is a depth given in per cent."""
+        if self.name == "depth" and isinstance(value, str) and value.rstrip().endswith("%"):
+            try:
+                return convert(value, "")
+            except ValueError:
+                return None
+        return None
+
+
+def _hint(text: str, table: str, name: str) -> str:
+    if name in HOMES:
+        return f"did you mean {HOMES[name]}.{name}?"
+    own = [f"{table}.{one}" for one, home in HOMES.items() if home == table]
+    if own:
+        return nearest(f"{table}.{name}", own)
+    every = [f"{home}.{one}" for one, home in HOMES.items()]
+    for hint in nearest(text, [*every, "title", *SweepOptions.model_fields]), nearest(name, HOMES):
+        if hint.endswith("?"):
+            return hint
+    return 'name an input with its table, such as "defect.depth", or "title" for a label'
+
+
+def overlay(base: Mapping[str, Any], changes: Mapping[Key, Any]) -> dict[str, Any]:
+    """A copy of a file's tables, in which `defect` is a list, with the changes laid over it."""
+    tables = {name: dict(one) if isinstance(one, Mapping) else one for name, one in base.items()}
+    tables["defect"] = [dict(one) for one in base.get("defect", ())]
+    material = {key.name: value for key, value in changes.items() if key.table == "material"}
+    if material:
+        given = {name: value for name, value in material.items() if value is not None}
+        tables["material"] = overlay_material(tables.get("material", {}), given)
+    for key, value in changes.items():
+        if key.table == "defect":
+            tables["defect"] = tables["defect"] or [{}]
+            holder = tables["defect"][key.number - 1]
+        else:
+            holder = tables.setdefault(key.table, {}) if key.table else tables
+        if value is None:
+            holder.pop(key.name, None)
+        else:
+            holder[key.name] = value
+    return tables
+
+
+@dataclass(frozen=True)
+class Combination:
+    """One set of swept `values`, by key, with its case or else the reason why it makes none.
+
+    `shares` has the depths that were given as a share of the wall.
+    """
+
+    values: dict[str, Any]
+    shares: dict[str, float]
+    case: Case | None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Every combination of a sweep, in order. At least one of them has a case."""
+
+    analysis: str
+    title: str
+    combinations: tuple[Combination, ...]

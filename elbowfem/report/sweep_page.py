@@ -1,0 +1,47 @@
+"""The report of `elbowfem sweep`."""
+
+from elbowfem.io.results import Saved
+from elbowfem.report import burst_page, solve_page
+from elbowfem.report.inputs import inputs_table
+from elbowfem.report.page import Page, Section, Table
+from elbowfem.report.summaries import Json
+from elbowfem.report.sweep_plots import SweepPlots
+from elbowfem.report.sweep_summary import cases_table, headline, shown, unit_name
+
+_MAX_CASES = 1000
+_MAX_VALUES = 30
+_METHOD = (
+    "Each case is meshed and solved afresh, as if its values had been written into the case file. "
+    "So a curve holds the error of each case's own mesh, and may step where the mesh changes."
+)
+_PEAK = "The peak stress is that of the defect zone, or in a sound pipe of the component."
+
+
+def page(saved: Saved) -> Page:
+    result = saved.result
+    plots = SweepPlots(result, saved.extras["shares"])
+    first = next(row["case"] for row in result["rows"] if row["status"] != "invalid")
+    method = (_PEAK, *solve_page.METHOD) if result["analysis"] == "solve" else burst_page._METHOD
+    sections = [
+        Section("Contour maps", list(plots.maps())),
+        Section("Curves", list(plots.curves())),
+        Section("Results", cases_table(result, _MAX_CASES)),
+    ]
+    about = f"Below is case {first}. The others differ in the swept keys, and in what follows them."
+    return Page(
+        saved.extras["title"] or "Sweep",
+        headline(result),
+        sections,
+        [_swept(result), about, inputs_table(saved.case)],
+        (_METHOD, *method),
+        result["warnings"],
+    )
+
+
+def _swept(result: Json) -> Table:
+    rows = []
+    for key in result["keys"]:
+        values = list(dict.fromkeys(shown(row[key]) for row in result["rows"]))
+        more = f"; and {len(values) - _MAX_VALUES:,} more" * (len(values) > _MAX_VALUES)
+        rows.append((key, unit_name(key), "; ".join(values[:_MAX_VALUES]) + more))
+    return Table("", ("Swept key", "Unit", "Values"), rows, left=3)
