@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from elbowfem.io.case_file import load_analytic_case, load_case
     from elbowfem.io.mesh_files import write_mesh
     from elbowfem.io.results import save
+    from elbowfem.io.sweep_input import sweep
     from elbowfem.model import (
         Case,
         Curve,
@@ -48,6 +49,7 @@ _HOMES = {
     "io.case_file": "load_analytic_case load_case",
     "io.mesh_files": "write_mesh",
     "io.results": "save",
+    "io.sweep_input": "sweep",
     "model": "Case Curve Defect Growth Load Material MeshOptions MonteCarlo Pipe Rate Scan",
     "model.analytic_case": "AnalyticCase",
     "report.html": "write_report",
@@ -94,6 +96,7 @@ __all__ = [
     "run_study",
     "save",
     "solve",
+    "sweep",
     "write_mesh",
     "write_report",
 ]

@@ -68,6 +68,7 @@ for command in (
     elements.burst,
     elements.view,
     elements.study,
+    elements.sweep,
     assess.assess,
     statistics.density,
     statistics.reliability,

@@ -17,6 +17,7 @@ _KINDS = (
     "solve",
     "burst",
     "study",
+    "sweep",
     "assess",
     "density",
     "reliability",
