@@ -22,7 +22,7 @@ from elbowfem.studies.runner import Execution, open_runner
 from elbowfem.studies.store import open_store
 from loopback import loopback
 
-TASKS, BATCHES, SOLVES = 3000, 30, 5
+TASKS, BATCHES, SOLVES = 1000, 20, 5
 CASE = Path(__file__).parents[1] / "geometry" / "x42_elbow.toml"
 
 
