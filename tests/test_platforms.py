@@ -1,6 +1,7 @@
 """Machines unlike a developer's: no home, no renderer, and the ways of Windows and macOS."""
 
 import json
+import multiprocessing
 import os
 import subprocess
 import sys
@@ -69,6 +70,16 @@ def test_a_script_with_no_main_guard_runs_once_on_spawned_workers(tmp_path):
     case = write(tmp_path / "study.toml", STUDY, changes)
     command = [sys.executable, write(tmp_path / "script.py", SPAWNING), case]
     assert subprocess.check_output(command, text=True).split() == ["started", "True"]
+
+
+def test_a_users_own_process_ends_once_its_workers_are_done():
+    """Idle workers last five minutes."""
+    code = "from elbowfem.studies.pool import run_all; assert len([*run_all(abs, [1, 2], 2)]) == 2"
+    process = multiprocessing.get_context("spawn").Process(target=exec, args=(code,))
+    process.start()
+    process.join(200)
+    process.kill()
+    assert process.exitcode == 0
 
 
 @pytest.mark.parametrize(

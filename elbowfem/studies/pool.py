@@ -10,10 +10,12 @@ import warnings
 from collections.abc import Callable, Generator, Hashable, Iterable, Iterator, Sequence
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager, nullcontext
-from multiprocessing import resource_tracker
+from functools import cache
+from multiprocessing import resource_tracker, util
 from typing import TypeVar
 
 import joblib
+from joblib.externals.loky import get_reusable_executor
 from joblib.externals.loky.backend import resource_tracker as loky_tracker
 
 from elbowfem.errors import InputError, SolverError
@@ -85,6 +87,8 @@ def _run_alone(work: Callable[[Task], Result], task: Task, jobs: int) -> Result 
 def _run(
     work: Callable[[Task], Result], tasks: Iterable[Task], jobs: int
 ) -> Iterator[tuple[Task, Result]]:
+    if jobs > 1 and multiprocessing.parent_process():
+        _stop_workers_at_exit(os.getpid())
     config = joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_start_worker)
     with config, warnings.catch_warnings():
         # loky replaces a worker that has grown, and an interrupted run leaves tasks unread.
@@ -94,6 +98,13 @@ def _run(
         with _interrupts_held() if jobs > 1 else nullcontext():
             results = parallel(joblib.delayed(_labelled)(work, task) for task in tasks)
         yield from results
+
+
+@cache
+def _stop_workers_at_exit(process: int) -> None:
+    """Once for each process. A child would wait, as it ends, for its idle workers to time out."""
+    # Before priority 10, at which the workers' queues are closed.
+    util.Finalize(None, lambda: get_reusable_executor(reuse=True).shutdown(), exitpriority=20)
 
 
 @contextmanager
