@@ -8,8 +8,8 @@ BIN := .venv/bin
 LOCK := requirements-dev.txt
 LOWEST ?= build/lowest
 UV ?= $(BIN)/uv
-# A file's tests stay together, because they share fixtures. TESTS may name some files.
-PYTEST := -m pytest --numprocesses auto --dist loadfile $(TESTS)
+# Each core takes a run of neighbouring tests, which share fixtures. TESTS may name some files.
+PYTEST := -m pytest --numprocesses auto --dist worksteal $(TESTS)
 
 # The shared libraries that gmsh's wheel links to, each with its Debian or Ubuntu package.
 GMSH_LIBRARIES := libGLU.so.1:libglu1-mesa libGL.so.1:libgl1 libX11.so.6:libx11-6 \
