@@ -116,6 +116,14 @@ def test_a_table_of_cases_is_read_as_people_write_it(plan, tmp_path, text):
     ]
 
 
+def test_an_empty_cell_and_a_total_are_pointed_out(plan, tmp_path):
+    write(tmp_path / "cases.csv", "title,depth,length\nA,,100\nB,3,150\nTotal,3,250\n")
+    swept = plan('cases = "cases.csv"')
+    assert values(swept)[0] == ("A", 6, 100)
+    empty, total = swept.warnings
+    assert "'depth' is empty in 1 of 3 rows, first in row 2" in empty and "row 4 looks" in total
+
+
 def test_a_workbook_of_cases(plan, tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["defect[1].depth", "load.temperature_change [degF]", "grade"])

@@ -17,6 +17,7 @@ from elbowfem.io.case_file import (
     dotted,
     read_document,
 )
+from elbowfem.io.sweep_table import Listed, read_cases
 from elbowfem.model import Case
 from elbowfem.model.sweep import (
     ABSENT,
@@ -106,23 +107,22 @@ def _plan(document: Document, path: Path | None, values: Mapping[str, Any] | Non
     except InputError as error:
         raise InputError((f"sweep.{key}", message) for key, message in error.problems) from None
     base = _base(document.values)
-    listed, origin = _listed_cases(options, document, path)
+    listed = _listed_cases(options, document, path)
     grid = {name: _choices(name, one) for name, one in table.items()}
-    columns = list(dict.fromkeys(name for row in listed for name in row))
-    keys = _keys([*columns, *grid], len(base["defect"]))
-    count = len(listed) * math.prod(map(len, grid.values()))
+    keys = _keys([*listed.keys, *grid], len(base["defect"]))
+    count = len(listed.cases) * math.prod(map(len, grid.values()))
     if count > MAX_CASES:
         cure = "take fewer values, or split the sweep"
         raise InputError(
             [("sweep", f"{count:,} cases are past the limit of {MAX_CASES:,}: {cure}")]
         )
 
-    origins = dict.fromkeys(columns, origin)
+    origins = dict.fromkeys(listed.keys, listed.origin)
     origins |= {name: document.origins.get(f"sweep.{name}", Path()) for name in grid}
     maker = _Maker(document, path, base, keys, origins, options.analysis)
     combinations = tuple(
         maker.combine(row | dict(zip(grid, point, strict=True)))
-        for row in listed
+        for row in listed.cases
         for point in product(*grid.values())
     )
     cases = [one.case for one in combinations if one.case]
@@ -131,7 +131,7 @@ def _plan(document: Document, path: Path | None, values: Mapping[str, Any] | Non
     if options.analysis == "solve" and (rows := sum(len(c.pressures) for c in cases)) > MAX_ROWS:
         fault = f"{rows:,} rows, cases times pressures, are past the limit of {MAX_ROWS:,}"
         raise InputError([("sweep", f"{fault}: take fewer of either")])
-    return Plan(options.analysis, str(base.get("title", "")), combinations)
+    return Plan(options.analysis, str(base.get("title", "")), combinations, listed.warnings)
 
 
 def _base(values: dict[str, Any]) -> dict[str, Any]:
@@ -147,16 +147,11 @@ def _base(values: dict[str, Any]) -> dict[str, Any]:
     return base
 
 
-def _listed_cases(
-    options: SweepOptions, document: Document, path: Path | None
-) -> tuple[list[dict[str, Any]], Path]:
-    """The table of cases, or one case that changes nothing; and the file that holds it."""
+def _listed_cases(options: SweepOptions, document: Document, path: Path | None) -> Listed:
+    """The table of cases, or one case that changes nothing."""
     cases = options.cases
     if isinstance(cases, str | os.PathLike):
-        from elbowfem.io.sweep_table import read_cases
-
-        file = document.path("sweep.cases", os.fspath(cases))
-        return read_cases(file, options), file
+        return read_cases(document.path("sweep.cases", os.fspath(cases)), options)
     for name in ("sheet", "decimal"):
         if getattr(options, name) is not None:
             raise InputError([(f"sweep.{name}", "is for a file of cases: name one, or remove it")])
@@ -171,7 +166,9 @@ def _listed_cases(
     ):
         cure = 'write [[sweep.cases]] above each case, or name a table: cases = "cases.csv"'
         raise InputError([("sweep.cases", f"is not a list of cases: {cure}")])
-    return [dotted(one, path) for one in cases], document.origins.get("sweep.cases", Path())
+    cases = [dotted(one, path) for one in cases]
+    keys = list(dict.fromkeys(name for one in cases for name in one))
+    return Listed(cases, keys, document.origins.get("sweep.cases", Path()))
 
 
 def _choices(name: str, values: Any) -> list[Any]:

@@ -2,14 +2,15 @@
 
 import math
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from elbowfem.errors import InputError
 from elbowfem.io.headers import known_unit, split_header, words
 from elbowfem.io.numerals import split_number
-from elbowfem.io.tables import Column, read_table
+from elbowfem.io.tables import Column, Table, read_table
 from elbowfem.model.sweep import ABSENT, HOMES, MAX_CASES, Key, SweepOptions, unit_of
 
 _NAMES = {words(name): name for name in (*HOMES, "title")} | {"pressure": "pressures"}
@@ -18,8 +19,17 @@ _WITH_UNIT = re.compile(r"(.+?)\s*[\[(]([^\d\[(][^\[(]*)[\])]")
 _VERBATIM = ("title", "grade", "curve", "file", "unit", "position_unit")
 
 
-def read_cases(path: Path, options: SweepOptions) -> list[dict[str, Any]]:
-    """Each row's values, as a case file would give them. An empty cell gives none."""
+class Listed(NamedTuple):
+    """Each case's values, as a case file would give them; all their keys; and their file."""
+
+    cases: list[dict[str, Any]]
+    keys: list[str]
+    origin: Path
+    warnings: tuple[str, ...] = ()
+
+
+def read_cases(path: Path, options: SweepOptions) -> Listed:
+    """An empty cell gives no value."""
     table = read_table(
         path,
         None if options.sheet is None else str(options.sheet),
@@ -44,10 +54,24 @@ def read_cases(path: Path, options: SweepOptions) -> list[dict[str, Any]]:
         columns[key] = _words(column, key) if unit_of(key) is None else _values(column, key, unit)
     if problems:
         raise InputError(problems, path)
-    return [
+    cases = [
         {key: value for key, value in zip(columns, row, strict=True) if value != ""}
         for row in zip(*columns.values(), strict=True)
     ]
+    return Listed(cases, list(columns), path, tuple(_warnings(table)))
+
+
+def _warnings(table: Table) -> Iterator[str]:
+    for place, header in enumerate(table.headers):
+        cells = table.column(place).cells
+        named = any(cells) or header != f"column {place + 1}"
+        if named and "" in cells and words(header) != "title":
+            yield (
+                f"{table.path.name}: {header!r} is empty in {cells.count(''):,} of {len(cells):,} "
+                f"rows, first in row {table.rows[cells.index('')]}. They keep the base's value."
+            )
+    for row in table.summaries():
+        yield f"{table.path.name}: row {row} looks like a mean or a total, and is run as a case."
 
 
 def _key(header: str) -> tuple[str, str | None]:

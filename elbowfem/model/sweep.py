@@ -176,3 +176,4 @@ class Plan:
     analysis: str
     title: str
     combinations: tuple[Combination, ...]
+    warnings: tuple[str, ...] = ()

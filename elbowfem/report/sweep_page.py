@@ -14,14 +14,13 @@ _METHOD = (
     "Each case is meshed and solved afresh, as if its values had been written into the case file. "
     "So a curve holds the error of each case's own mesh, and may step where the mesh changes."
 )
-_PEAK = "The peak stress is that of the defect zone, or in a sound pipe of the component."
 
 
 def page(saved: Saved) -> Page:
     result = saved.result
     plots = SweepPlots(result, saved.extras["shares"])
     first = next(row["case"] for row in result["rows"] if row["status"] != "invalid")
-    method = (_PEAK, *solve_page.METHOD) if result["analysis"] == "solve" else burst_page._METHOD
+    method = solve_page.METHOD if result["analysis"] == "solve" else burst_page._METHOD
     sections = [
         Section("Contour maps", list(plots.maps())),
         Section("Curves", list(plots.curves())),

@@ -13,7 +13,14 @@ from elbowfem.arrays import Floats
 from elbowfem.report import plots
 from elbowfem.report.page import Picture
 from elbowfem.report.summaries import Json
-from elbowfem.report.sweep_summary import HEADLINES, peak_stress, setting, shown, unit_name
+from elbowfem.report.sweep_summary import (
+    HEADLINES,
+    peak_stress,
+    peak_zone,
+    setting,
+    shown,
+    unit_name,
+)
 
 MAX_MAPPED_PAIRS = 6
 _MAX_PANELS = 4
@@ -156,7 +163,8 @@ def _measures(result: Json) -> Iterator[_Measure]:
         best = max(pressures, key=lambda p: (sum(one.get(p) is not None for one in ramps), p))
         where, stresses = f"{best:g} MPa", [ramp.get(best) for ramp in ramps]
     if any(one is not None for one in stresses):
-        yield _Measure("von_mises", f"Peak von Mises at {where}, MPa", plots.gaps(stresses))
+        label = f"{peak_zone(result)} von Mises at {where}, MPa"
+        yield _Measure("von_mises", label, plots.gaps(stresses))
 
 
 def _name_ticks(panel: Any, names: list[str]) -> None:

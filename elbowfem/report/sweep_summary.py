@@ -37,6 +37,12 @@ def peak_stress(level: Json) -> float | None:
     return (level["defect"] or level["component"])["von_mises"]
 
 
+def peak_zone(result: Json) -> str:
+    """The zone of `peak_stress`. All cases have defects, or none has."""
+    levels = (row["levels"][0] for row in result["rows"] if row["levels"])
+    return "Defect" if any(level["defect"] for level in levels) else "Component"
+
+
 def sweep_summary(result: Json) -> list[Part]:
     return [*headline(result), *cases_table(result, _MAX_LINES)]
 
@@ -59,7 +65,8 @@ def headline(result: Json) -> list[str]:
 def cases_table(result: Json, most: int) -> list[Part]:
     keys, rows = result["keys"], result["rows"]
     if result["analysis"] == "solve":
-        names = ["First yield\nMPa", "Last pressure\nMPa", "Peak von Mises\nMPa", "Status"]
+        peak = f"{peak_zone(result)}\nvon Mises, MPa"
+        names = ["First yield\nMPa", "Last pressure\nMPa", peak, "Status"]
         cells = _solve_cells
     else:
         names = ["Burst\nMPa", "Ligament\nMPa", "Limit\nMPa", "Fails at", "Status"]

@@ -153,6 +153,7 @@ def run_sweep(plan: Plan, execution: Execution) -> Sweep:
 
 def _warnings(plan: Plan, rows: Sequence[Row]) -> Iterator[str]:
     """Each thing that the rows say, once, with the cases that say it."""
+    yield from plan.warnings
     if plan.analysis == "burst" and "load.pressures" in rows[0]:
         yield "The burst pressure does not depend on load.pressures, which is swept."
     errors, notes = defaultdict(list), defaultdict(list)
