@@ -62,8 +62,13 @@ class Box:
     @cached_property
     def skin_levels(self) -> Floats:
         """Layer boundaries of the skin, as distances below the pocket's surface."""
-        first = self.density.first_layer * min(self.fillet, self.ligament)
-        return self.skin * progression(first / self.skin, self.density.steep_growth)
+        first = self.density.first_layer * min(self.fillet, self.ligament) / self.skin
+        count = len(progression(first, self.density.steep_growth, least=2)) - 1
+        # The peak goes by the first layer. Keeping that exact, and fitting the growth to it, keeps
+        # the stress from jumping where a slightly deeper defect has one layer fewer.
+        roots = np.roots([*np.ones(count - 1), 1 - 1 / first])
+        layers = np.cumsum(roots.real.max() ** np.arange(count))
+        return self.skin * np.append(0, layers / layers[-1])
 
     @cached_property
     def rings(self) -> Floats:

@@ -24,7 +24,7 @@ class Density:
 
 # "finer" exists so that a fine mesh, too, has one to be checked against.
 DENSITIES = {
-    "coarse": Density(1.5, 1.1, 2.2, 4, 2, 0.25, 1),
+    "coarse": Density(1.5, 1.1, 2.2, 4, 2, 0.15, 1),
     "default": Density(1.0, 0.8, 1.6, 6, 4, 0.13, 1),
     "fine": Density(0.7, 0.6, 1.1, 9, 6, 0.07, 2),
     "finer": Density(0.5, 0.42, 0.75, 13, 8, 0.035, 3),
