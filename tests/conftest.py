@@ -1,8 +1,14 @@
-"""Readies a run that pytest-xdist spreads over several cores."""
+"""Fixtures that the tests of studies share, and the start of a run on several cores."""
 
 import os
 
 import pytest
+from running import STUDY, write
+
+from elbowfem import load_case
+from elbowfem.solvers.thresholds import Thresholds
+from elbowfem.studies import runner, sample_solves
+from elbowfem.studies.outcome import Outcome, case_of
 
 
 @pytest.hookimpl(optionalhook=True)
@@ -16,3 +22,35 @@ def pytest_xdist_setupnodes():
     elbowfem.burst(x42(STRAIGHT, density="coarse", intact=True))
     # The workers inherit this. Each has one core, and idle BLAS threads would spin on the others.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.fixture
+def case(tmp_path):
+    """A small study of the X42 elbow."""
+    return load_case(write(tmp_path / "study.toml", STUDY))
+
+
+@pytest.fixture
+def ligament(monkeypatch):
+    """Puts the hoop stress of the remaining wall in the solver's place, so answers are known."""
+
+    def model(case, sample):
+        one = case_of(case, sample)
+        per_mpa = 254 / (one.pipe.wall - sample[2])
+        return one, per_mpa, one.material.yield_strength, one.material.tensile_strength
+
+    def solve_sample(case, sample):
+        one, per_mpa, low, high = model(case, sample)
+        stress = [per_mpa * pressure for pressure in one.pressures]
+        status = ["elastic" if s < low else "plastic" if s < high else "ruptured" for s in stress]
+        return Outcome(status, [[s] * 6 for s in stress], [float(s >= low) for s in stress])
+
+    def solve_thresholds(case, sample):
+        _, per_mpa, low, high = model(case, sample)
+        path = [[s / per_mpa, *[s] * 6, float(s > low)] for s in (0, low, high, 1.2 * high)]
+        return Thresholds(*(row[0] for row in path[1:]), path)
+
+    monkeypatch.setattr(sample_solves, "solve_sample", solve_sample)
+    monkeypatch.setattr(sample_solves, "solve_thresholds", solve_thresholds)
+    monkeypatch.setattr(runner, "compile_kernels", lambda: None)
+    return solve_sample

@@ -66,6 +66,10 @@ def write(path, text=CASE, changes=None):
     return path
 
 
+def sampling(case, **changes):
+    return case.replace(monte_carlo=case.monte_carlo.replace(**changes))
+
+
 def run(*arguments):
     """Any exception but an exit fails the test: a user would have seen a traceback."""
     out, err = io.TextIOWrapper(io.BytesIO(), encoding="utf-8"), io.StringIO()

@@ -32,8 +32,8 @@ def test_one_file_serves_both_kinds_of_command(tmp_path):
     case = elbowfem.load_analytic_case(path)
     assert case.patches == ((6, 200),) and case.reliability.severity == "non_critical"
     assert "straight-pipe formulas" in elbowfem.reliability(case).warnings[0]
-    with pytest.raises(elbowfem.InputError, match="scatter: is not supported"):
-        elbowfem.load_case(write(path, f"{CASE}[scatter]\n{WALL}\n"))
+    write(path, f"{CASE}[scatter]\n{WALL}\n")
+    assert elbowfem.load_case(path).scatter == elbowfem.load_analytic_case(path).scatter
 
 
 def test_a_cases_own_tables_serve_in_python(tmp_path):

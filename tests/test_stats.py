@@ -5,11 +5,12 @@ import pytest
 from scipy import stats
 from scipy.integrate import simpson
 
+from cases import x42
 from elbowfem import Growth, MonteCarlo
 from elbowfem.stats.laguerre import Laguerre, safe_exceedance
 from elbowfem.stats.lognormal import Lognormal
 from elbowfem.stats.sample import Moments, interval, moments
-from elbowfem.studies.growth import draw_coefficients, mean_coefficients, sizes_at
+from elbowfem.studies.population import Population
 
 GROWTH = Growth(
     onset=5,
@@ -18,29 +19,34 @@ GROWTH = Growth(
     width={"mean": 8, "cov": 0},
     depth={"mean": 0.3, "cov": 0.2},
 )
+POPULATION = Population(x42().replace(growth=GROWTH, monte_carlo={"years": 40}))
+
+
+def draw_coefficients(sampling):
+    return POPULATION.growing.sizes(POPULATION.draw(sampling), 6)
 
 
 def test_the_lognormal_depth_at_40_years():
-    law = Lognormal(sizes_at(GROWTH, mean_coefficients(GROWTH), 40)[2], 0.2)
+    law = Lognormal(POPULATION.growing.mean_sizes(40)[2], 0.2)
     assert (law.mean, law.log_mean, law.log_sd) == pytest.approx((4.02060, 1.37182, 0.198042), 4e-6)
     assert law.quantile(1 - 0.0169841) == pytest.approx(6, rel=1e-6)
 
 
 @pytest.mark.parametrize("year", [0, 5])
 def test_there_is_no_defect_up_to_the_onset(year):
-    assert not sizes_at(GROWTH, mean_coefficients(GROWTH), year).any()
+    assert not POPULATION.growing.sizes(np.ones((2, 3)), year).any()
 
 
 @pytest.mark.parametrize("sampler", ["sobol", "random"])
 def test_draws_follow_their_laws_and_a_longer_draw_extends_a_shorter(sampler):
     sampling = MonteCarlo(years=40, samples=50_000, sampler=sampler)
-    drawn = draw_coefficients(GROWTH, sampling)
+    drawn = draw_coefficients(sampling)
     assert drawn.mean(axis=0) == pytest.approx([15, 8, 0.3], rel=0.005)
     assert drawn.std(axis=0) / drawn.mean(axis=0) == pytest.approx([0.3, 0, 0.2], abs=0.005)
     assert abs(np.corrcoef(drawn[:, 0], drawn[:, 2])[0, 1]) < 0.02
     few = sampling.replace(samples=5)
-    assert (draw_coefficients(GROWTH, few) == drawn[:5]).all()
-    assert (draw_coefficients(GROWTH, few.replace(seed=2))[:, 0] != drawn[:5, 0]).all()
+    assert (draw_coefficients(few) == drawn[:5]).all()
+    assert (draw_coefficients(few.replace(seed=2))[:, 0] != drawn[:5, 0]).all()
 
 
 @pytest.mark.parametrize(

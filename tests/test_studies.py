@@ -5,46 +5,26 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from running import STUDY, run, write
+from running import STUDY, run, sampling, write
 from scipy.stats import lognorm
 
 from cases import x42
 from elbowfem import ElbowfemError, load_case, run_study, solve
 from elbowfem.stats.laguerre import safe_exceedance
 from elbowfem.stats.sample import interval
-from elbowfem.studies import runner, sample_solves
-from elbowfem.studies.estimates import estimate, series_warnings
-from elbowfem.studies.outcome import Outcome
+from elbowfem.studies import sample_solves
+from elbowfem.studies.estimates import YearSamples, count, estimate, series_warnings
+from elbowfem.studies.outcome import STATUSES
 
 STEEL = x42().material
 
 
-@pytest.fixture
-def case(tmp_path):
-    return load_case(write(tmp_path / "study.toml", STUDY))
-
-
-@pytest.fixture
-def ligament(monkeypatch):
-    """Puts the hoop stress of the remaining wall in the solver's place, so answers are known."""
-
-    def solve_sample(case, sizes):
-        stress = [254 * pressure / (case.pipe.wall - sizes[2]) for pressure in case.pressures]
-        status = ["elastic" if s < 290 else "plastic" if s < 430 else "ruptured" for s in stress]
-        return Outcome(status, [[s] * 6 for s in stress], [float(s >= 290) for s in stress])
-
-    monkeypatch.setattr(sample_solves, "solve_sample", solve_sample)
-    monkeypatch.setattr(runner, "compile_kernels", lambda: None)
-    return solve_sample
-
-
-def sampling(case, **changes):
-    return case.replace(monte_carlo=case.monte_carlo.replace(**changes))
-
-
 def estimated(*samples):
     statuses, peaks = zip(*samples, strict=True)
-    return estimate(40, 9, statuses, np.tile(np.array(peaks, float), (6, 1)).T, STEEL)
+    status = np.array([[STATUSES.index(one)] for one in statuses])
+    stress = np.array(peaks, float)[:, None, None] * np.ones(6)
+    year = YearSamples(40, {}, status, stress, 0 * stress[..., 0])
+    return estimate(year, 0, 9, STEEL, count(year, 0))
 
 
 def test_leaks_and_collapses_count_as_failed_and_have_no_stress():

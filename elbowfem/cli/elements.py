@@ -107,7 +107,7 @@ def study(
     """
     from elbowfem.cli.terminal import blaming, deliver, resumable
     from elbowfem.folders import locked
-    from elbowfem.report.summaries import study_summary
+    from elbowfem.report.study_summary import study_summary
 
     loaded = elbowfem.load_case(case)
     with blaming(case), locked(results_folder(out, case, "study")) as folder:

@@ -22,7 +22,7 @@ from elbowfem.model.table import AnyTable, build
 MAX_FILE_MB = 1
 MAX_EXTENDS = 20
 # One file may serve both kinds of command, and each passes over the other's tables.
-_ONLY_ELEMENTS = ("growth", "monte_carlo")
+_ONLY_ELEMENTS = ("growth", "inspection", "monte_carlo")
 ONLY_ANALYTIC = ("analytic", "reliability", "history", "fatigue", "gauge", "crack")
 # By table: a function in this package that takes the `Document`, puts the contents of the files
 # that the table names into `document.values`, and returns the (key, message) problems.

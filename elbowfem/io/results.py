@@ -170,7 +170,11 @@ def _save_burst(burst: "Burst", folder: Path) -> tuple[list[str], dict[str, Any]
 
 def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]]:
     write_csv(folder / "samples.csv", study.samples())
-    return ["samples.csv"], {"histograms": study.histograms()}
+    if study.surrogate:
+        write_csv(folder / "solves.csv", study.surrogate.solves)
+    return ["samples.csv", *["solves.csv"] * bool(study.surrogate)], {
+        "histograms": study.histograms()
+    }
 
 
 # By kind of result: writes its files, and returns their names and what only the report needs.

@@ -13,7 +13,7 @@ from elbowfem.model.material import Material
 from elbowfem.model.pipe import Pipe
 from elbowfem.model.quantities import convert
 from elbowfem.model.scatter import Scatter
-from elbowfem.model.study import Growth, MonteCarlo
+from elbowfem.model.study import Growth, Inspection, MonteCarlo
 from elbowfem.model.table import Problems, Rule, Table
 
 MAX_DEFECTS = 50
@@ -39,6 +39,7 @@ class Case(Table):
     load: Load | None = None
     mesh: MeshOptions = MeshOptions()
     growth: Growth | None = None
+    inspection: Inspection | None = None
     monte_carlo: MonteCarlo | None = None
     scatter: Scatter | None = None
 
@@ -63,6 +64,10 @@ class Case(Table):
 
     @classmethod
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
+        inspection = values.get("inspection")
+        if isinstance(inspection, Mapping) and "sizing_error" in inspection:
+            error = _depth_in_mm(inspection["sizing_error"], values.get("pipe"))
+            values = values | {"inspection": {**inspection, "sizing_error": error}}
         defects = values.get("defect", ())
         if isinstance(defects, Mapping | Defect):
             defects = (defects,)
@@ -72,7 +77,7 @@ class Case(Table):
 
     def _rules(self) -> Iterable[Rule]:
         defects = getattr(self, "defect", ())
-        yield from (self._check_count, self._check_loads)
+        yield from (self._check_count, self._check_inspection, self._check_loads)
         for number, defect in enumerate(defects, start=1):
             key = f"defect[{number}]." if len(defects) > 1 else "defect."
             for check in (self._check_sizes, self._check_depth, self._check_extent):
@@ -84,6 +89,12 @@ class Case(Table):
         shapes = [defect.shape for defect in self.defect]
         if self.growth and shapes not in ([], ["box"], ["ellipsoid"]):
             yield "defect", "a study grows one box or one ellipsoid: keep one, or remove [growth]"
+
+    def _check_inspection(self) -> Problems:
+        if self.inspection and self.growth:
+            yield "inspection", "takes the place of [growth]: remove one of the two"
+        if self.inspection and [one.shape for one in self.defect] not in (["box"], ["ellipsoid"]):
+            yield "defect", "[inspection] grows one box or one ellipsoid: give its measured sizes"
 
     def _check_loads(self) -> Problems:
         if self.load:
@@ -108,7 +119,7 @@ def _under(prefix: str, check: Callable[[Any], Problems], subject: Any) -> Probl
 
 
 def _depth_in_mm(defect: Any, pipe: Any) -> Any:
-    """The defect, with a depth such as "48 %" taken of the pipe's wall."""
+    """The table, with a depth such as "48 %" taken of the pipe's wall."""
     depth = defect.get("depth") if isinstance(defect, Mapping) else None
     if not (isinstance(depth, str) and depth.rstrip().endswith("%")):
         return defect

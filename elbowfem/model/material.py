@@ -14,6 +14,7 @@ from elbowfem.model.table import Problems, Rule, Table, build, nearest
 
 MAX_CURVE_POINTS = 150
 MAX_STRENGTH_RATIO = 3
+LEAST_HARDENING = 1.02  # Tensile over yield strength, for a law that hardens.
 DEFAULT_YOUNGS_MODULUS = 205000.0
 _STRENGTH_CURE = 'give it in MPa, or give a grade such as "X42"'
 
@@ -113,7 +114,7 @@ class Material(Table):
                     f"{low:g} MPa: check the units of both"
                 ),
             )
-        elif high < 1.02 * low and self.law not in ("perfect", "measured"):
+        elif high < LEAST_HARDENING * low and self.law not in ("perfect", "measured"):
             yield (
                 "tensile_strength",
                 (

@@ -16,6 +16,8 @@ _NUMBER_AND_UNIT = re.compile(
 _SPELLINGS = {
     "mil": "thou",
     "mils": "thou",
+    "mpy": "thou/year",
+    **dict.fromkeys(("mm/y", "mm/yr", "mm/a"), "mm/year"),
     "barg": "bar",
     "psig": "psi",
     "°": "degree",
@@ -43,6 +45,7 @@ _EXAMPLES = {
     "N": 'a force: give newtons, or a number with its unit such as "500 kN"',
     "N*mm": 'a moment: give N mm, or a number with its unit such as "200 kN*m"',
     "delta_degC": 'a change of temperature: give degrees Celsius, or write it like "90 degF"',
+    "mm/year": 'a rate of growth: give mm a year, or a number with its unit such as "8 mpy"',
     "year": 'a time: give years, or a number with its unit such as "18 months"',
     "": 'a plain number: write it like 0.3 or "30 %"',
 }

@@ -1,24 +1,23 @@
-"""What a Monte Carlo study adds to a case: the growth law and the sampling."""
+"""What a Monte Carlo study adds to a case: how the defect grows, and the sampling."""
 
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from elbowfem.model.quantities import Year, listed, whole, within
+from elbowfem.model.quantities import listed, whole, within
 from elbowfem.model.table import Problems, Rule, Table
 
 MAX_YEARS = 100
-MAX_SAMPLES = 100_000
-MAX_SOLVES = 300_000
+MAX_SAMPLES = {"direct": 100_000, "surrogate": 4_000_000}
+MAX_SAMPLE_YEARS = {"direct": 300_000, "surrogate": 100_000_000}
+BUDGETS = (30, 1000)
+DEFAULT_BUDGET = 150
 _RATE_CURE = "give it as { mean = 0.4, cov = 0.2 }"
 
-
-def _method(value: object) -> object:
-    if value == "surrogate":
-        raise ValueError('"surrogate" is not supported: this release has only "direct"')
-    return value
+Year = Annotated[float, within("year", 0, 3000)]  # An age, or a calendar year.
+_Error = Annotated[float, within("mm", 0, 1e4)]
 
 
 class Rate(Table):
@@ -38,16 +37,48 @@ class Growth(Table):
     depth: Rate = Field(description=_RATE_CURE)
 
 
+class YearlyRate(Rate):
+    """A lognormal rate of growth, in mm a year."""
+
+    mean: Annotated[float, within("mm/year", 1e-6, 1e4)]
+
+
+class GrowthRates(Table):
+    """A size that has no rate does not grow."""
+
+    length: YearlyRate | None = None
+    width: YearlyRate | None = None
+    depth: YearlyRate = Field(description=f"{_RATE_CURE}, in mm a year")
+
+
+class SizingError(Table):
+    """One standard deviation of each measured size, in mm."""
+
+    length: _Error = 0.0
+    width: _Error = 0.0
+    depth: _Error = Field(description='give one standard deviation, in mm or like "8 %" of wall')
+
+
+class Inspection(Table):
+    """The case's defect was measured in `year`, and grows steadily from then on."""
+
+    year: Year = Field(description="give the pipe's age, or the calendar year, when measured")
+    sizing_error: SizingError = Field(description="give it as { depth = 1, length = 10 }")
+    growth_rate: GrowthRates = Field(description="give it as { depth = { mean = 0.2, cov = 0.3 } }")
+
+
 class MonteCarlo(Table):
-    """Which ages of the pipe to study, and with how many random defects."""
+    """Which years to study, and how. `budget` caps a surrogate's solves."""
 
     years: Annotated[tuple[Year, ...], listed(MAX_YEARS)] = Field(
         description="list the ages to study, such as [35, 40, 45]"
     )
-    samples: Annotated[int, whole(1, MAX_SAMPLES)] = 200
+    samples: Annotated[int, whole(1, max(MAX_SAMPLES.values()))] = 200
     seed: Annotated[int, whole(0, 2**63 - 1)] = 1
-    method: Annotated[Literal["direct"], BeforeValidator(_method)] = "direct"
+    method: Literal["direct", "surrogate"] = "direct"
     sampler: Literal["sobol", "random"] = "sobol"
+    budget: Annotated[int, whole(*BUDGETS)] | None = None
+    target_probability: Annotated[float, within("", 1e-6, 0.999)] | None = None
 
     def _rules(self) -> Iterable[Rule]:
         return self._check_order, self._check_size
@@ -57,12 +88,10 @@ class MonteCarlo(Table):
             yield "years", "list them in rising order, each once"
 
     def _check_size(self) -> Problems:
-        solves = self.samples * len(self.years)
-        if solves > MAX_SOLVES:
-            yield (
-                "samples",
-                (
-                    f"{self.samples:,} in each of {len(self.years)} years is past the limit of "
-                    f"{MAX_SOLVES:,} solves: take fewer samples or years"
-                ),
-            )
+        most, most_in_all = MAX_SAMPLES[self.method], MAX_SAMPLE_YEARS[self.method]
+        other = ', or method = "surrogate"' * (self.method == "direct")
+        if self.samples > most:
+            yield "samples", f"{self.samples:,} is past the limit: give 1 to {most:,}{other}"
+        elif self.samples * len(self.years) > most_in_all:
+            fault = f"{self.samples:,} in each of {len(self.years)} years is past the limit"
+            yield "samples", f"{fault} of {most_in_all:,}: take fewer samples or years{other}"

@@ -1,23 +1,32 @@
 """The report of `elbowfem study`."""
 
-from collections.abc import Iterator
-
 from elbowfem.io.results import Saved
-from elbowfem.model import Case
-from elbowfem.model.defect import SIZES
 from elbowfem.report import solve_page, study_plots
-from elbowfem.report.inputs import inputs_table
 from elbowfem.report.page import Page, Picture, Section, Table, number
-from elbowfem.report.summaries import Json, chance_form, chance_text, study_summary
+from elbowfem.report.study_inputs import study_inputs
+from elbowfem.report.study_summary import chance_text, probability_text, study_summary
+from elbowfem.report.summaries import Json
+from elbowfem.report.surrogate_parts import surrogate_sections
 
+_DIRECT = (
+    "The method is that of Larin and Potopalska. Each sample keeps its random draws through the "
+    "years, and is meshed and solved afresh in each year. An interval is Clopper and Pearson's, "
+    "and covers sampling error alone.",
+)
+_SURROGATE = (
+    "Each sample keeps its random draws through the years. Gaussian processes, fitted to a few "
+    "solves, give its pressures of first yield and rupture, and its stresses.",
+    "A probability is counted if 1,000 samples, or 1 % of them, show the event. A smaller one "
+    "comes from importance sampling round its design points, and is resolved down to 1e-7.",
+    "An interval moves every sample's pressure of yield or rupture both ways by the surrogate's "
+    "error on solves that it was not fitted to, and then adds the error of sampling.",
+)
 _METHOD = (
-    "The method is that of Larin and Potopalska. Each sample keeps its three growth coefficients "
-    "through the years, and is meshed and solved afresh in each year.",
-    "A probability is the share of samples in that state at that age and pressure. It is not a "
-    "yearly rate. Its interval is Clopper and Pearson's, and covers sampling error alone: not the "
-    "mesh, and not doubt about the growth law.",
-    "A defect 90 % of the wall deep is a leak, and is not solved. Leaks and collapsed samples "
-    "count as yielded and ruptured.",
+    "A probability is the share of samples in that state in that year and at that pressure. It is "
+    "not a yearly rate. Its interval does not cover the mesh, or doubt about the input laws, on "
+    "whose tails a small probability rests.",
+    "A defect 90 % of the wall deep is a leak. Leaks and collapsed samples count as yielded and "
+    "ruptured.",
     "The Laguerre series has four terms, fitted to the mean, CoV and skewness. Stresses pile up "
     "just above yield, which four terms cannot follow, so the counted probability leads.",
 )
@@ -31,7 +40,7 @@ def page(saved: Saved) -> Page:
             [
                 Picture(
                     "probability_against_years",
-                    "Counted probabilities with 95 % intervals; crosses are Laguerre estimates.",
+                    "Probabilities with 95 % intervals. Any crosses are Laguerre estimates.",
                     plots.probability_against_years(),
                 ),
                 Picture(
@@ -72,32 +81,22 @@ def page(saved: Saved) -> Page:
                 _details(result),
             ],
         ),
+        *surrogate_sections(result.get("surrogate")),
     ]
     return Page(
         saved.case.title or "Monte Carlo study",
         study_summary(result),
         sections,
-        [inputs_table(saved.case, [*_study(saved.case)])],
-        (*_METHOD, *solve_page.METHOD),
+        [study_inputs(saved)],
+        (*(_SURROGATE if result.get("surrogate") else _DIRECT), *_METHOD, *solve_page.METHOD),
         result["warnings"],
     )
-
-
-def _study(case: Case) -> Iterator[tuple[str, str]]:
-    growth, sampling = case.growth, case.monte_carlo
-    assert growth and sampling
-    yield "Growth", f"size = k (year - {growth.onset:g})^{growth.exponent:g}"
-    for name in SIZES:
-        rate = getattr(growth, name)
-        yield f"k of {name}", f"lognormal, mean {rate.mean:g} mm, CoV {rate.cov:g}"
-    yield "Years", ", ".join(f"{year:g}" for year in sampling.years)
-    yield "Samples", f"{sampling.samples} a year, {sampling.sampler}, seed {sampling.seed}"
 
 
 def _details(result: Json) -> Table:
     def series(chance: Json) -> str:
         marks = " g" * (chance["laguerre_law"] == "gamma") + " !" * chance["laguerre_disagrees"]
-        return number(chance["laguerre"], chance_form(result["results"][0])) + marks
+        return probability_text(result, chance["laguerre"]) + marks
 
     headers = (
         "Year",
@@ -117,7 +116,7 @@ def _details(result: Json) -> Table:
             number(row["skewness"], ".2f"),
             series(row["yield"]),
             series(row["rupture"]),
-            chance_text(row, "leak"),
+            chance_text(result, row["leak"]),
             str(row["unsolved"]),
         ]
         for row in result["results"]

@@ -10,9 +10,10 @@ from elbowfem.model.defect import SIZES
 from elbowfem.report import plots
 from elbowfem.report.summaries import Json
 from elbowfem.stats.laguerre import Laguerre
-from elbowfem.studies.growth import laws, sizes_at
+from elbowfem.stats.rare import sobol_scores
+from elbowfem.studies.growth import growing
 
-_AGE = "Age, years"
+_YEAR = "Year"
 _PRESSURE = "Pressure, MPa"
 
 
@@ -20,16 +21,16 @@ class StudyPlots:
     """`rows[y][p]` is the result for year y and pressure p."""
 
     def __init__(self, saved: Saved) -> None:
-        assert saved.case.growth and saved.case.monte_carlo
-        self.saved, self.growth = saved, saved.case.growth
+        assert saved.case.monte_carlo
+        self.saved, self.surrogate = saved, saved.result.get("surrogate")
         self.years, self.pressures = saved.case.monte_carlo.years, saved.case.pressures
         self.rows = np.array(saved.result["results"]).reshape(len(self.years), -1)
 
     def probability_against_years(self) -> Figure:
-        return self._probabilities(self.rows.T, self.years, _AGE, self.pressures, _PRESSURE)
+        return self._probabilities(self.rows.T, self.years, _YEAR, self.pressures, _PRESSURE)
 
     def probability_against_pressure(self) -> Figure:
-        return self._probabilities(self.rows, self.pressures, _PRESSURE, self.years, _AGE)
+        return self._probabilities(self.rows, self.pressures, _PRESSURE, self.years, _YEAR)
 
     def _probabilities(self, lines: Any, x: Any, x_name: str, labels: Any, title: str) -> Figure:
         made, both = plots.figure(2)
@@ -42,25 +43,34 @@ class StudyPlots:
                 bars = counted - low, high - counted
                 style = {"color": colour, "ms": 4, "capsize": 2, "elinewidth": 0.8}
                 axes.errorbar(x, counted, bars, marker="o", label=f"{labels[i]:g}", **style)
-                axes.plot(x, series, "x", color=colour, ms=5)
+                if not self.surrogate:  # The series says nothing of a far tail.
+                    axes.plot(x, series, "x", color=colour, ms=5)
             axes.set(xlabel=x_name, ylabel=f"Probability of {event}")
-            axes.set_ylim(-0.03 * axes.get_ylim()[1], None)
+            if self.surrogate:
+                axes.set(ylim=(self.surrogate["resolution"], 2), yscale="log")
+            else:
+                axes.set_ylim(-0.03 * axes.get_ylim()[1], None)
+            if targets := self.saved.result.get("target_years"):
+                axes.axhline(targets[0]["target"], color="firebrick", ls="--", lw=1, label="target")
         plots.legend(made, both[0], title)
         return made
 
     def sizes(self) -> Figure:
         made, three = plots.figure(3, height=2.9)
-        years = np.linspace(0, self.years[-1], 200)
-        for axes, name, law in zip(three, SIZES, laws(self.growth), strict=True):
-            coefficients = np.append(law.quantile([0.05, 0.25, 0.75, 0.95]), law.mean)
-            *bands, mean = np.array([sizes_at(self.growth, coefficients, year) for year in years]).T
+        law = growing(self.saved.case)
+        years = np.linspace(min(law.start, self.years[0]), self.years[-1], 100)
+        scores = sobol_scores(2048, len(law.variables), np.random.default_rng(0))
+        shares = [0.05, 0.25, 0.75, 0.95]
+        spreads = np.array([np.quantile(law.sizes(scores, one), shares, axis=0) for one in years])
+        means = np.array([law.mean_sizes(year) for year in years])
+        for axes, name, bands, mean in zip(three, SIZES, spreads.T, means.T, strict=True):
             axes.fill_between(years, bands[0], bands[3], alpha=0.15, color="C0", lw=0)
             axes.fill_between(years, bands[1], bands[2], alpha=0.25, color="C0", lw=0)
             axes.plot(years, mean)
-            axes.set(xlabel=_AGE, ylabel=f"{name.title()}, mm", ylim=(0, None))
+            axes.set(xlabel=_YEAR, ylabel=f"{name.title()}, mm", ylim=(0, None))
         wall = self.saved.case.pipe.wall
         three[2].axhline(wall, color="firebrick", ls="--", lw=1)
-        three[2].text(0, 0.98 * wall, "wall", color="firebrick", va="top")
+        three[2].text(years[0], 0.98 * wall, "wall", color="firebrick", va="top")
         three[2].set_ylim(0, 1.05 * max(three[2].get_ylim()[1], wall))
         return made
 
@@ -81,9 +91,9 @@ class StudyPlots:
                 if year := firsts[event]:
                     stress.plot(year, level, marker, color=colour, mec="black", zorder=3)
         plots.strength_lines(stress, material)
-        stress.set(xlabel=_AGE, ylabel="Peak von Mises stress, MPa", ylim=(0, None))
+        stress.set(xlabel=_YEAR, ylabel="Peak von Mises stress, MPa", ylim=(0, None))
         first_yield.plot(years, plots.gaps(one["first_yield_pressure"] for one in history), "k.-")
-        first_yield.set(xlabel=_AGE, ylabel="First-yield pressure, MPa", ylim=(0, None))
+        first_yield.set(xlabel=_YEAR, ylabel="First-yield pressure, MPa", ylim=(0, None))
         plots.legend(made, stress)
         return made
 
@@ -96,7 +106,7 @@ class StudyPlots:
                 axes.plot(
                     self.years, values, "o-", ms=4, color=colour, label=f"{self.pressures[i]:g}"
                 )
-            axes.set(xlabel=_AGE, ylabel=name)
+            axes.set(xlabel=_YEAR, ylabel=name)
         plots.legend(made, three[0], _PRESSURE)
         return made
 

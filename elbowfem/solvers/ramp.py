@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
 from elbowfem.solvers.boundary import preload_stress
-from elbowfem.solvers.elastic import Elastic, restart
+from elbowfem.solvers.elastic import Elastic, first_yield, restart
 from elbowfem.solvers.newton import Effort, Equilibrium, Newton
 from elbowfem.solvers.plasticity import State, update
 from elbowfem.solvers.recovery import Recovery
@@ -60,7 +59,7 @@ class Ramp:
         self._newton = Newton(structure)
         self._preloaded = bool(case.load and case.load.preloaded)
         self._elastic = Elastic(self._newton, effort, self._preloaded)
-        self._yielded = False
+        self._yielded = self._overstrained = False
         # The displacement per unit of pressure and of preload, over the last step of each.
         self._slopes = [self._elastic.pressure.displacement, self._elastic.preload.displacement]
         self.unit_stress = self._recover(self._elastic.pressure.state.stress)
@@ -68,17 +67,46 @@ class Ramp:
 
     def climb(self) -> Iterator[Stage]:
         """The stage at each pressure in turn; ends early at collapse, and raises on failure."""
-        case, nodes = self.case, len(self.unit_stress)
-        rest = Equilibrium(0.0, np.zeros((nodes, 3)), self.structure.assembly.virgin(), 0.0)
-        stage: Stage | None = Stage(rest, 0.0, State.virgin(nodes, self.steel))
-        if stage and self._preloaded:
-            stage = self._go(stage, (0.0, 1.0), increments(case, preload_stress(case)))
-        for start, stop in pairwise((0.0, *case.pressures)):
-            if stage and stop > start:
-                stage = self._go(stage, (stop, stage.share), pressure_increments(case, start, stop))
+        stage = self.begin()
+        for pressure in self.case.pressures:
+            stage = stage and self.advance(stage, pressure)
             if stage is None:
                 return
             yield stage
+
+    def begin(self) -> Stage | None:
+        """The stage under the preloads alone, or None if they collapse the pipe."""
+        nodes = len(self.unit_stress)
+        rest = Equilibrium(0.0, np.zeros((nodes, 3)), self.structure.assembly.virgin(), 0.0)
+        stage = Stage(rest, 0.0, State.virgin(nodes, self.steel))
+        if not self._preloaded:
+            return stage
+        return self._go(stage, (0.0, 1.0), increments(self.case, preload_stress(self.case)))
+
+    def advance(self, stage: Stage, pressure: float) -> Stage | None:
+        """On to a pressure, or None at collapse. A lower one may then be tried from `stage`."""
+        start, slopes = stage.equilibrium.pressure, self._slopes.copy()
+        if pressure <= start:
+            return stage
+        if self._overstrained:
+            restart(self.structure, self.structure.compact)
+        count = pressure_increments(self.case, start, pressure)
+        found = self._go(stage, (pressure, stage.share), count)
+        self._overstrained = found is None
+        if found is None:
+            self._slopes = slopes
+        return found
+
+    def first_yield(self) -> float:
+        """The exact pressure at which the component first yields."""
+        stresses = self.preload_stress[self._component], self.unit_stress[self._component]
+        return first_yield(*stresses, float(self.steel.stress[0]))
+
+    def peak_strain(self, stage: Stage) -> float:
+        """The component's largest plastic strain, at a node or a point. Collapse goes by it."""
+        strain = stage.equilibrium.state.plastic_strain
+        inside = strain.max(where=self._component_points, initial=0)
+        return float(max(stage.nodal.plastic_strain[self._component].max(), inside))
 
     def _go(self, stage: Stage, load: tuple[float, float], count: int) -> Stage | None:
         """On to a pressure and share of the preloads, or None at collapse."""
@@ -88,7 +116,7 @@ class Ramp:
             while goals:
                 if found := self._step(stage, goals[-1]):
                     stage = Stage(found, goals.pop()[1], self._nodal(found, stage.nodal))
-                    if self._collapsed(stage):
+                    if self.peak_strain(stage) > self.steel.plastic_strain[-1]:
                         return None
                 else:
                     goals.append(self._halve(stage.load, goals[-1]))
@@ -124,10 +152,3 @@ class Ramp:
         strain = self._recover(self.structure.assembly.strain(found.displacement))
         update(self.steel, strain, old, new)
         return new
-
-    def _collapsed(self, stage: Stage) -> bool:
-        strain = max(
-            stage.nodal.plastic_strain[self._component].max(),
-            stage.equilibrium.state.plastic_strain.max(where=self._component_points, initial=0),
-        )
-        return bool(strain > self.steel.plastic_strain[-1])

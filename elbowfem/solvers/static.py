@@ -8,7 +8,6 @@ from typing import Any
 from elbowfem.errors import SolverError
 from elbowfem.geometry import POINTS, Mesh, build_mesh
 from elbowfem.model import Case
-from elbowfem.solvers.elastic import first_yield
 from elbowfem.solvers.hardening import hardening_of
 from elbowfem.solvers.kernels import team_for
 from elbowfem.solvers.mesh_check import compare, finer_density
@@ -86,9 +85,12 @@ def _solve(case: Case, mesh: Mesh, effort: Effort, threads: int | None) -> Solut
     sets, unit = mesh.node_sets, von_mises(ramp.unit_stress)
     zones = [name for name in ("component", "defect", *POINTS, "far_side") if name in sets]
     elastic = {name: float(unit[sets[name]].max()) for name in zones}
-    stresses = ramp.preload_stress[sets["component"]], ramp.unit_stress[sets["component"]]
-    onset = first_yield(*stresses, float(ramp.steel.stress[0]))
-    warnings = (*mesh.warnings, *_warnings(case, levels), *([failure] if failure else []))
+    onset = ramp.first_yield()
+    warnings = (
+        *model_warnings(case, mesh),
+        *_warnings(case, levels),
+        *([failure] if failure else []),
+    )
     solution = Solution(
         case, ramp.structure.dofs, onset, elastic, (*levels,), warnings, mesh, (*fields,)
     )
@@ -124,6 +126,13 @@ def _places(
     points = {name: peak(name) for name in POINTS if name in mesh.node_sets}
     defect = peak("defect") if defects else None
     return Level(pressure, status, defect, peak("component"), points, defects)
+
+
+def model_warnings(case: Case, mesh: Mesh) -> Iterator[str]:
+    """What any one analysis of the case must say."""
+    yield from mesh.warnings
+    if case.scatter and any(law for _, law in case.scatter):
+        yield "[scatter] is not used: this is the case's own pipe and load. A study draws from it."
 
 
 def _warnings(case: Case, levels: list[Level]) -> Iterator[str]:

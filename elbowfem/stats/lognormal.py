@@ -26,4 +26,8 @@ class Lognormal:
         return math.log(self.mean) - self.log_sd**2 / 2
 
     def quantile(self, probability: ArrayLike) -> Floats:
-        return np.exp(self.log_mean + self.log_sd * ndtri(probability))
+        return self.at_score(ndtri(probability))
+
+    def at_score(self, score: Floats) -> Floats:
+        """The value that is as rare as a standard normal `score`."""
+        return np.exp(self.log_mean + self.log_sd * score)

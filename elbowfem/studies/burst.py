@@ -18,6 +18,7 @@ from elbowfem.solvers.hardening import hardening_exponent, hardening_of
 from elbowfem.solvers.limit import TORN_STRAIN, Limit, Step, find_limit
 from elbowfem.solvers.mesh_check import compare_figures, finer_density
 from elbowfem.solvers.solution import Change, Fields
+from elbowfem.solvers.static import model_warnings
 from elbowfem.studies.code_formulas import Assessment, assess, lowest
 
 _DEEPEST_TESTED = 0.8  # Of the wall.
@@ -118,7 +119,11 @@ def _burst(case: Case, mesh: Mesh) -> Burst:
         limit.steps,
         limit.failing_step,
         limit.dofs,
-        (*mesh.warnings, *_warnings(case, limit), *_load_warnings(case, mesh, limit, pressure)),
+        (
+            *model_warnings(case, mesh),
+            *_warnings(case, limit),
+            *_load_warnings(case, mesh, limit, pressure),
+        ),
         mesh,
         limit.fields,
     )

@@ -1,38 +1,99 @@
-"""Defect sizes at a given age. Arrays of sizes end in length, width, depth (mm)."""
+"""A defect's random sizes through the years: from an onset, or from an inspection.
+
+Arrays of sizes end in length, width and depth (mm). Each random variable comes in as its standard
+normal score.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr, ndtri
 
 from elbowfem.arrays import Floats
-from elbowfem.model import Growth, MonteCarlo
-from elbowfem.model.defect import SIZES
+from elbowfem.errors import InputError
+from elbowfem.model import Case, Rate
+from elbowfem.model.defect import DEPTH_OVER_WALL, MIN_SPAN_OVER_WALL, SIZES
 from elbowfem.stats.lognormal import Lognormal
 
-
-def laws(growth: Growth) -> list[Lognormal]:
-    """The law of each size's coefficient."""
-    rates = (getattr(growth, name) for name in SIZES)
-    return [Lognormal(rate.mean, rate.cov) for rate in rates]
+_LONGEST_SPAN = 1000  # Years.
 
 
-def mean_coefficients(growth: Growth) -> Floats:
-    return np.array([law.mean for law in laws(growth)])
+@dataclass(frozen=True, eq=False)
+class Growing:
+    """Each size is its value in the year `start`, plus its rate times (year - start)^exponent.
+
+    The first value is normal about `measured`, with deviation `errors`, and above `least`.
+    """
+
+    start: float
+    exponent: float
+    rates: tuple[Rate | None, ...]
+    measured: Floats
+    errors: Floats
+    least: Floats
+
+    @property
+    def variables(self) -> dict[str, bool]:
+        """The name of each score, and whether it changes anything."""
+        rates = zip(SIZES, self.rates, strict=True)
+        found = {f"{name}_rate": bool(rate and rate.cov) for name, rate in rates}
+        return found | {
+            f"{SIZES[size]}_sizing_error": True for size in np.flatnonzero(self.errors).tolist()
+        }
+
+    @property
+    def onset(self) -> float:
+        """When the mean depth was zero; for a measured defect, had it always grown as it does."""
+        depth = self.rates[2]
+        assert depth
+        return self.start - float(self.measured[2]) / depth.mean
+
+    def sizes(self, scores: Floats, year: float | Floats) -> Floats:
+        """(n, 3) from the scores (n, variables), in one year or in one each."""
+        grown = np.maximum(np.asarray(year, float) - self.start, 0) ** self.exponent
+        found = np.tile(self.measured, (len(scores), 1))
+        for column, size in enumerate(np.flatnonzero(self.errors).tolist(), start=len(SIZES)):
+            kept = ndtr((self.measured[size] - self.least[size]) / self.errors[size])
+            found[:, size] -= self.errors[size] * ndtri(kept * ndtr(-scores[:, column]))
+        for size, rate in enumerate(self.rates):
+            if rate:
+                found[:, size] += Lognormal(rate.mean, rate.cov).at_score(scores[:, size]) * grown
+        return found
+
+    def mean_sizes(self, year: float) -> Floats:
+        """(3,): the measured sizes, grown at the mean rates."""
+        rates = np.array([rate.mean if rate else 0.0 for rate in self.rates])
+        return self.measured + rates * max(year - self.start, 0.0) ** self.exponent
+
+    def warnings(self) -> Iterator[str]:
+        for size in np.flatnonzero(self.errors).tolist():
+            lost = ndtr((self.least[size] - self.measured[size]) / self.errors[size])
+            if lost > 0.001:
+                yield (
+                    f"The sizing error would leave the defect no {SIZES[size]} with probability "
+                    f"{lost:.2g}. Its law is cut off there, which makes the defect a little larger."
+                )
 
 
-def draw_coefficients(growth: Growth, sampling: MonteCarlo) -> Floats:
-    """(samples, 3). A longer draw starts with the shorter one, so a study can be extended."""
-    generator = np.random.default_rng(sampling.seed)
-    if sampling.sampler == "sobol":
-        from scipy.stats import qmc  # Slow to import, and the workers have no use for it.
-
-        sobol = qmc.Sobol(3, bits=30, rng=generator)
-        # Half a cell keeps a point off 0, whose quantile is no size.
-        uniform = sobol.random_base2((sampling.samples - 1).bit_length()) + 2.0**-31
+def growing(case: Case) -> Growing:
+    """The law of the case's `[growth]` or `[inspection]`, checked against its years."""
+    growth, inspection = case.growth, case.inspection
+    assert case.monte_carlo
+    first, last = case.monte_carlo.years[0], case.monte_carlo.years[-1]
+    least = case.pipe.wall * np.array([MIN_SPAN_OVER_WALL, MIN_SPAN_OVER_WALL, DEPTH_OVER_WALL[0]])
+    if inspection:
+        rates = tuple(getattr(inspection.growth_rate, name) for name in SIZES)
+        errors = np.array([getattr(inspection.sizing_error, name) for name in SIZES])
+        law = Growing(inspection.year, 1.0, rates, np.array(case.defect[0].sizes), errors, least)
+        if first < law.start:
+            fault = f"{first:g} is before the inspection.year of {law.start:g}"
+            raise InputError([("monte_carlo.years", f"{fault}: list years from then on")])
     else:
-        uniform = generator.random((sampling.samples, 3))
-    columns = uniform[: sampling.samples].T
-    return np.column_stack([law.quantile(u) for law, u in zip(laws(growth), columns, strict=True)])
-
-
-def sizes_at(growth: Growth, coefficients: Floats, year: float) -> Floats:
-    """Rounded to a nanometre, so that the store knows a size again on another machine."""
-    return np.round(coefficients * max(year - growth.onset, 0.0) ** growth.exponent, 6)
+        assert growth
+        rates = tuple(getattr(growth, name) for name in SIZES)
+        law = Growing(growth.onset, growth.exponent, rates, np.zeros(3), np.zeros(3), least)
+    if max(last - law.start, law.start - first) > _LONGEST_SPAN:
+        fault = f"they lie over {_LONGEST_SPAN} years from the start of growth in {law.start:g}"
+        raise InputError([("monte_carlo.years", f"{fault}: give both as ages, or both as dates")])
+    return law

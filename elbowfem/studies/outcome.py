@@ -1,6 +1,8 @@
-"""One sample: a case with one set of defect sizes, solved and cut down to what a study keeps."""
+"""One sample: one draw of all that is random, solved and cut down to what a study keeps."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from elbowfem.errors import ElbowfemError
 from elbowfem.geometry import POINTS, build_mesh
@@ -9,7 +11,8 @@ from elbowfem.model.defect import SIZES
 from elbowfem.solvers.solution import Peak, Solution
 from elbowfem.solvers.static import solve_mesh
 
-Sizes = tuple[float, float, float]
+# Length, width and depth, and then a (name, value) for each input that the scatter makes random.
+Sample = tuple[Any, ...]
 LEAK_DEPTH = 0.9  # Of the wall.
 STATUSES = ("elastic", "plastic", "ruptured", "collapsed", "leak", "unsolved")
 PLACES = ("defect", *POINTS)
@@ -50,8 +53,18 @@ class Outcome:
         return cls(statuses, stresses, strains, solution.first_yield_pressure, failure)
 
 
-def leaks(case: Case, sizes: Sizes) -> bool:
-    return sizes[2] >= LEAK_DEPTH * case.pipe.wall
+def sample_of(values: Mapping[str, float]) -> Sample:
+    scatter = ((name, value) for name, value in values.items() if name not in SIZES)
+    return (*(values[name] for name in SIZES), *scatter)
+
+
+def values_of(sample: Sample) -> dict[str, float]:
+    return dict(zip(SIZES, sample, strict=False)) | dict(sample[len(SIZES) :])
+
+
+def leaks(case: Case, sample: Sample) -> bool:
+    values = values_of(sample)
+    return values["depth"] >= LEAK_DEPTH * values.get("wall", case.pipe.wall)
 
 
 def template(case: Case) -> Defect:
@@ -59,14 +72,27 @@ def template(case: Case) -> Defect:
     return (case.defect[0] if case.defect else Defect()).replace(**dict.fromkeys(SIZES))
 
 
-def solve_sample(case: Case, sizes: Sizes) -> Outcome:
+def case_of(case: Case, sample: Sample) -> Case:
+    """The case with the sample's values. `InputError` if they make no sound one."""
+    values = values_of(sample)
+    sizes = {name: values.pop(name) for name in SIZES}
+    tables: dict[str, Any] = {
+        "defect": [template(case).replace(**sizes)] if any(sizes.values()) else []
+    }
+    if "wall" in values:
+        tables["pipe"] = case.pipe.replace(wall=values.pop("wall"))
+    if "pressure" in values and case.load:
+        tables["load"] = case.load.replace(pressures=[values.pop("pressure")])
+    if values:
+        tables["material"] = case.material.replace(**values)
+    return case.replace(growth=None, inspection=None, monte_carlo=None, scatter=None, **tables)
+
+
+def solve_sample(case: Case, sample: Sample) -> Outcome:
     """On one thread, and from nothing, so that the result depends on no other sample."""
     try:
-        grown = (
-            [template(case).replace(**dict(zip(SIZES, sizes, strict=True)))] if any(sizes) else []
-        )
-        sample = case.replace(defect=grown)
-        return Outcome.of(solve_mesh(sample, build_mesh(sample), threads=1))
+        one = case_of(case, sample)
+        return Outcome.of(solve_mesh(one, build_mesh(one), threads=1))
     except ElbowfemError as error:
         if reached := getattr(error, "solution", None):
             return Outcome.of(reached, str(error))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from elbowfem.errors import InputError
+from elbowfem.model import Case
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.scatter import Law
 from elbowfem.stats.distribution import Constant, Distribution, Truncated
@@ -57,7 +58,7 @@ class Input:
         }
 
 
-def random_inputs(case: AnalyticCase, *names: str) -> list[Input]:
+def random_inputs(case: AnalyticCase | Case, *names: str) -> list[Input]:
     """The inputs of these names; `InputError` lists the problems of them all."""
     found, problems = [], list[tuple[str, str]]()
     for name in names:
@@ -70,9 +71,9 @@ def random_inputs(case: AnalyticCase, *names: str) -> list[Input]:
     return found
 
 
-def _input(case: AnalyticCase, name: str) -> Input:
+def _input(case: AnalyticCase | Case, name: str) -> Input:
     table, field = _FIXED_KEYS[name].split(".")
-    fixed, given = getattr(getattr(case, table), field), getattr(case.scatter, name)
+    fixed, given = getattr(getattr(case, table), field, None), getattr(case.scatter, name)
     several = isinstance(fixed, tuple) and len(fixed) > 1
     fixed = max(fixed) if isinstance(fixed, tuple) else fixed
     key, unit = f"scatter.{name}", "mm" if name == "wall" else "MPa"
@@ -111,7 +112,7 @@ def _input(case: AnalyticCase, name: str) -> Input:
 
 def _measured(key: str, given: Law, bounds: tuple[float, float]) -> Estimate:
     if given.values is None:
-        cure = "read the case with load_analytic_case, or give the readings as values"
+        cure = "read the case from its file, or give the readings as values"
         raise InputError([(f"{key}.file", f"has not been read: {cure}")])
     values = np.array(given.values)
     wild = values[(values < bounds[0]) | (values > bounds[1])]

@@ -1,4 +1,4 @@
-"""The outcomes of a study's samples, through the runner."""
+"""The solves of a study's samples, through the runner."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -6,47 +6,76 @@ from dataclasses import asdict
 from functools import partial
 from typing import Any
 
+from elbowfem.errors import ElbowfemError
+from elbowfem.geometry import build_mesh
 from elbowfem.model import Case
-from elbowfem.studies.outcome import Outcome, Sizes, leaks, solve_sample, template
+from elbowfem.solvers.thresholds import Thresholds, find_thresholds
+from elbowfem.studies.outcome import Outcome, Sample, case_of, leaks, solve_sample, template
 from elbowfem.studies.runner import Execution, Lost, Runner, open_runner
+
+_THRESHOLDS = "thresholds"  # Leads the task of a sample that is followed to its collapse.
 
 
 def determining_inputs(case: Case) -> dict[str, Any]:
-    """All that a sample's outcome depends on, besides its three sizes."""
-    tables = case.replace(defect=[template(case)]).model_dump(
+    """All that a solve depends on, besides its sample."""
+    tables = case.model_copy(update={"defect": (template(case),)}).model_dump(
         mode="json",
         exclude_defaults=True,  # A key that a later release adds then changes no fingerprint.
         exclude={
-            "title": True,
-            "monte_carlo": True,
-            "growth": True,
+            **dict.fromkeys(("title", "monte_carlo", "growth", "inspection", "scatter"), True),
             "material": {"curve": {"source"}},
         },
     )
     return {"analysis": "solve", **tables}
 
 
-def _work(case: Case, sizes: Sizes) -> dict[str, Any]:
-    return asdict(solve_sample(case, sizes))
+def solve_thresholds(case: Case, sample: Sample) -> Thresholds:
+    one = case_of(case, sample)
+    return find_thresholds(one, build_mesh(one))
+
+
+def _work(case: Case, task: Sample) -> dict[str, Any]:
+    if task[0] != _THRESHOLDS:
+        return asdict(solve_sample(case, task))
+    try:
+        return asdict(solve_thresholds(case, task[1:]))
+    except ElbowfemError as error:
+        return {"failure": " ".join(str(error).split())}
 
 
 class SampleSolves:
+    """Each sample is solved once, and is then found in the store."""
+
     def __init__(self, case: Case, runner: Runner) -> None:
         self.case, self.runner = case, runner
 
-    def complete(self, wanted: Iterable[Sizes]) -> None:
-        self.runner.complete(sizes for sizes in wanted if not leaks(self.case, sizes))
+    def complete(self, samples: Iterable[Sample]) -> None:
+        """Solve them at their pressures. Leaks need no solve."""
+        self.runner.complete(sample for sample in samples if not leaks(self.case, sample))
 
-    def outcome(self, sizes: Sizes) -> Outcome:
-        if leaks(self.case, sizes):
+    def outcome(self, sample: Sample) -> Outcome:
+        """Of a sample that has been completed."""
+        if leaks(self.case, sample):
             return Outcome.without_stress(self.case, "leak")
-        found = self.runner.outcome(sizes)
+        found = self.runner.outcome(sample)
         if isinstance(found, Lost):
             return Outcome.without_stress(self.case, "unsolved", found.reason)
         return Outcome(**found)
 
+    def thresholds(self, samples: Iterable[Sample]) -> dict[Sample, Thresholds | str]:
+        """Each sample's thresholds, or the reason that it has none."""
+        tasks = {sample: (_THRESHOLDS, *sample) for sample in samples}
+        self.runner.complete(tasks.values())
+        outcomes = {sample: self.runner.outcome(task) for sample, task in tasks.items()}
+        return {
+            sample: one.reason if isinstance(one, Lost) else one.get("failure") or Thresholds(**one)
+            for sample, one in outcomes.items()
+        }
+
 
 @contextmanager
 def open_solves(case: Case, execution: Execution) -> Iterator[SampleSolves]:
-    with open_runner(partial(_work, case), determining_inputs(case), execution) as runner:
+    # Measurements may be a million readings, and no worker needs them.
+    work = partial(_work, case.model_copy(update={"scatter": None}))
+    with open_runner(work, determining_inputs(case), execution) as runner:
         yield SampleSolves(case, runner)

@@ -1,0 +1,106 @@
+"""Small probabilities, by importance sampling round design points.
+
+Everything lives in the space of independent standard normal scores.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import logsumexp, ndtri
+from scipy.stats import qmc
+
+from elbowfem.arrays import Flags, Floats
+
+# From points (n, d) to margins (n, m). A point fails where none of its margins is above zero.
+Margins = Callable[[Floats], Floats]
+
+_SEEDS, _SEED_SPREAD = 4096, 2.6
+_MODE_GAP = 1.5  # A mode this much farther out than the first holds about 0.1 % of it.
+_DRAWS, _WIDE_SPREAD = 4096, 2.0  # For each part of the sampling density.
+_STEP = 1e-4
+
+
+def sobol_scores(count: int, dimensions: int, generator: np.random.Generator) -> Floats:
+    """(count, dimensions) scores from a scrambled Sobol sequence."""
+    sobol = qmc.Sobol(dimensions, bits=30, rng=generator)
+    # Half a cell keeps a point off 0, whose score is infinite.
+    return ndtri(sobol.random_base2((count - 1).bit_length())[:count] + 2.0**-31)
+
+
+@cache
+def _scores(count: int, dimensions: int, seed: int) -> Floats:
+    """The same for every problem of one seed, so that neighbouring answers vary smoothly."""
+    return sobol_scores(count, dimensions, np.random.default_rng([seed, count]))
+
+
+def design_points(margins: Margins, dimensions: int, seed: int, modes: int = 3) -> Floats:
+    """(modes, d): the most likely failing point of each way to fail, the likeliest first.
+
+    There are none if no failure lies within about eight deviations.
+    """
+    seeds = _SEED_SPREAD * _scores(_SEEDS, dimensions, seed)
+    seeds = seeds[(margins(seeds) <= 0).all(axis=1)]
+    found: list[Floats] = []
+    for _ in range(modes):
+        if not len(seeds):
+            break
+        start = seeds[np.linalg.norm(seeds, axis=1).argmin()]
+        point = _nearest_failure(margins, start)
+        if all(np.linalg.norm(point - other) > 0.5 for other in found):
+            found.append(point)
+        # What lies beyond the tangent plane, or nearly, is this mode's.
+        reach = np.linalg.norm(point)
+        seeds = seeds[(seeds @ point < reach * (reach - 1.5)) & (seeds != start).any(axis=1)]
+    points = np.array(sorted(found, key=lambda one: float(one @ one))).reshape(-1, dimensions)
+    reaches = np.linalg.norm(points, axis=1)
+    return points[reaches <= reaches.min(initial=np.inf) + _MODE_GAP]
+
+
+def _nearest_failure(margins: Margins, start: Floats) -> Floats:
+    steps = _STEP * np.vstack([np.zeros(len(start)), np.eye(len(start))])
+
+    def slopes(point: Floats) -> Floats:
+        values = margins(point + steps)
+        return (values[0] - values[1:]).T / _STEP
+
+    point = minimize(
+        lambda point: (point @ point / 2, point),
+        start,
+        jac=True,
+        method="SLSQP",
+        constraints={"type": "ineq", "fun": lambda one: -margins(one[None])[0], "jac": slopes},
+        options={"maxiter": 40, "ftol": 1e-5},
+    ).x
+    # A kink can stop the search short. Any nearer point that fails will do to sample round.
+    sound = (margins(point[None]) <= 1e-3).all() and point @ point <= start @ start
+    return point if sound else start
+
+
+@dataclass(frozen=True, eq=False)
+class Cloud:
+    """Points (n, d), and weights (n,) whose sum over any event estimates its probability."""
+
+    points: Floats
+    weights: Floats
+
+    def chance(self, happens: Flags) -> tuple[float, float]:
+        """The probability of the event that `happens` (n,), and its standard error."""
+        terms = self.weights * happens
+        return float(terms.sum()), float(terms.std() * np.sqrt(len(terms)))
+
+
+def cloud_round(centres: Floats, seed: int) -> Cloud:
+    """Unit normal laws on the `centres`, and a wide one for any way to fail that they miss."""
+    dimensions = centres.shape[1]
+    means = np.vstack([np.zeros(dimensions), centres, centres[:1]])  # The first mode has two.
+    spreads = np.array([_WIDE_SPREAD, *[1.0] * (len(means) - 1)])
+    scores = _scores(_DRAWS * len(means), dimensions, seed).reshape(len(means), _DRAWS, -1)
+    points = (means[:, None] + spreads[:, None, None] * scores).reshape(-1, dimensions)
+    parts = [
+        -(((points - mean) / spread) ** 2).sum(axis=1) / 2 - dimensions * np.log(spread)
+        for mean, spread in zip(means, spreads, strict=True)
+    ]
+    return Cloud(points, np.exp(-(points**2).sum(axis=1) / 2 - logsumexp(parts, axis=0)) / _DRAWS)
