@@ -136,6 +136,21 @@ def test_the_probability_is_that_of_the_wall_at_which_the_stress_reaches_yield()
     assert low < middle < high and middle == pytest.approx(result.factor)
 
 
+def test_with_the_factor_fixed_a_thinner_wall_still_has_more_bending_stress():
+    tables = {"load": {"pressures": [0.5], "bending_moment": 6.3e8}, "mesh": COARSE}
+    scatter = {"wall": {"distribution": "normal", "mean": 12.5, "sd": 0.5}}
+    result = elbowfem.reliability(
+        case(scatter=scatter, reliability={"stress": "equivalent"}, **tables)
+    )
+    critical = 254 / (HOOP * 290 / result.fe.local_stress + 1)
+    fixed, random = (
+        result.fixed_factor.failure_probability,
+        result.random_factor.failure_probability,
+    )
+    assert fixed == pytest.approx(norm.cdf(critical, 12.5, 0.5), rel=0.01)
+    assert 1e-3 < random < fixed
+
+
 def test_monitor_takes_each_day_with_the_bends_own_thermal_stress(tmp_path):
     days = [(6, 0), (3, 80), (5, 10)]
     elbow = logged(tmp_path, days, ELBOW, [PIT], mesh=COARSE)

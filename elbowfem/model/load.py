@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated
 
-from elbowfem.model.pipe import Pipe
+from elbowfem.model.pipe import HELD_ENDS, Pipe
 from elbowfem.model.quantities import Pressure, listed, within
 from elbowfem.model.table import Problems, Rule, Table
 
@@ -30,7 +30,7 @@ class Load(Table):
 
     def check_ends(self, pipe: Pipe) -> Problems:
         """Whether the pipe's ends can carry the preloads."""
-        if pipe.ends in ("fixed", "restrained"):
+        if pipe.ends in HELD_ENDS:
             for name in ("axial_force", "bending_moment"):
                 if getattr(self, name):
                     fault = f"{pipe.ends} ends would take it all, and the pipe none"

@@ -13,6 +13,7 @@ DIAMETER_OVER_WALL = (4, 300)
 MIN_BEND_DIAMETERS = 0.75
 MAX_LEG_DIAMETERS = 200
 DEFAULT_LEG_DIAMETERS = 3
+HELD_ENDS = ("fixed", "restrained")  # They turn heat into stress. The others can carry a load.
 
 
 class Pipe(Table):

@@ -12,12 +12,11 @@ from elbowfem.errors import InputError
 from elbowfem.geometry import Mesh, build_mesh
 from elbowfem.model import Case
 from elbowfem.model.analytic_case import AnalyticCase
+from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.model.table import Table, build
 from elbowfem.solvers.wall_axes import WallStresses, wall_stresses
 from elbowfem.studies.burst import place_of
 from elbowfem.studies.straight import SolvedFactor
-
-_HELD = ("fixed", "restrained")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +33,7 @@ class ElasticModel:
 
     def share(self, temperature_change: ArrayLike) -> Floats:
         change = np.asarray(temperature_change, float)
-        if self.case.pipe.ends in _HELD:
+        if self.case.pipe.ends in HELD_ENDS:
             return change
         return np.full(change.shape, float(bool(self.case.load and self.case.load.preloaded)))
 
@@ -65,7 +64,7 @@ def solid_case(case: AnalyticCase, wall: float) -> Case:
         "defect": [_given(one) for one in case.defect],
         "load": {
             "pressures": [1.0],
-            "temperature_change": float(ends in _HELD),
+            "temperature_change": float(ends in HELD_ENDS),
             "axial_force": load.axial_force,
             "bending_moment": load.bending_moment,
         },
@@ -82,11 +81,11 @@ def model_warnings(case: AnalyticCase, model: ElasticModel, heated: bool) -> Ite
     """`heated` says that the analysis has a temperature change to apply."""
     ends = model.case.pipe.ends
     if case.pipe.ends is None:
-        like = "as a buried pipe's are" if ends in _HELD else "to carry the force or the moment"
+        like = "as a buried pipe's are" if ends in HELD_ENDS else "to carry the force or the moment"
         yield f'pipe.ends is not given: the solve takes them as "{ends}", {like}.'
     if case.pipe.bend_angle and not case.pipe.bend_radius:
         yield "pipe.bend_angle is not used: with no bend_radius the pipe is straight."
-    if heated and ends not in _HELD:
+    if heated and ends not in HELD_ENDS:
         yield "The ends are free, so the temperature change moves the pipe and stresses nothing."
     elif heated and case.pipe.bend_radius:
         yield (

@@ -13,6 +13,7 @@ from elbowfem.analytic.risk import SnipCheck, frequency_class, risk_level, snip_
 from elbowfem.analytic.wall_stress import hoop_stress
 from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
+from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.stats.distribution import Distribution, Truncated
 from elbowfem.stats.interference import SMALLEST, Chance, Load, exceedance, interference
 from elbowfem.studies import straight
@@ -177,8 +178,8 @@ def _solve(
     return falling, solved.factor(pressure.nominal, change)
 
 
-def _loads(stress: Callable[..., Floats], held: float) -> dict[str, Load]:
-    return {"fixed_factor": partial(stress, held), "random_factor": partial(stress, None)}
+def _loads(stress: Callable[..., Floats], fixed: float) -> dict[str, Load]:
+    return {"fixed_factor": partial(stress, fixed), "random_factor": partial(stress, None)}
 
 
 def _sound(case: AnalyticCase, pressure: ArrayLike, wall: ArrayLike) -> Floats:
@@ -203,19 +204,24 @@ def _stress(case: AnalyticCase, factor: float | None, pressure: Floats, wall: Fl
 
 
 def _solved_stress(
-    solved: "SolvedStress", held: float | None, pressure: Floats, wall: Floats
+    solved: "SolvedStress", fixed: float | None, pressure: Floats, wall: Floats
 ) -> Floats:
-    """With a wall `held`, its solve serves every wall, at the same hoop stress in sound pipe."""
+    """With a `fixed` wall, its solve serves every wall, scaled as the sound pipe's stresses are."""
     (diameter,) = solved.case.need("pipe.outer_diameter")
     pressure, change = np.maximum(pressure, 0), solved.case.load.temperature_change
-    if held:
-        hoop = hoop_stress(
-            pressure, diameter, np.where(wall > 0, wall, held).clip(max=diameter / 2)
-        )
-        pressure = hoop / hoop_stress(1.0, diameter, held)
-    # A little pressure can relieve another load, and the pipe must also stand with none.
-    raised, unpressed = (solved(one, change, None if held else wall) for one in (pressure, 0.0))
-    return np.where(wall > 0, np.maximum(raised, unpressed), np.inf)
+
+    def highest(pressure: Floats, wall: Floats | None = None) -> Floats:
+        # A little pressure can relieve another load, and the pipe must also stand with none.
+        return np.maximum(solved(pressure, change, wall), solved(0.0, change, wall))
+
+    if fixed is None:
+        return highest(pressure, wall)
+    possible = np.where(wall > 0, wall, fixed).clip(max=diameter / 2)
+    thinning = hoop_stress(1.0, diameter, possible) / hoop_stress(1.0, diameter, fixed)
+    # A force or a moment stresses a thinner wall more, as pressure does. Heat does not.
+    thermal = solved.model.case.pipe.ends in HELD_ENDS
+    stress = highest(thinning * pressure) if thermal else thinning * highest(pressure)
+    return np.where(wall > 0, stress, np.inf)
 
 
 def _failure(
