@@ -120,6 +120,40 @@ def test_a_bend_comes_from_the_listing_then_the_options_then_the_stated_default(
     )
 
 
+@pytest.mark.parametrize(("depth", "radius"), [(60, None), (10, 762)])
+def test_an_unknown_radius_does_not_strengthen_the_extrados(assess, monkeypatch, depth, radius):
+    def burst(case):
+        """Lorenz's factors of a 1.5D bend, on the anomaly and on the sound intrados."""
+        left = 1 - case.defect[0].depth / 10
+        pressure = 10 * (min(left / 0.875, 1 / 1.25) if case.pipe.bend_radius else left)
+        place = SimpleNamespace(defects=(1,))
+        return SimpleNamespace(burst_pressure=pressure, warnings=(), place=place)
+
+    monkeypatch.setattr("elbowfem.studies.assess_fe.burst", burst)
+    result = assess(f"1,Pit,10,{depth},100,2,OD,in a bend", bend_position="extrados")
+    found = by_row(result)[2]
+    assert found["burst_pressure"] == pytest.approx(min(10 - depth / 10, 8))
+    assert found["bend_radius"] == radius and "whichever is weaker" in found["assumptions"][0]
+    assert not any("not used" in one for one in result["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("header", "units", "position"),
+    [("[m]", {}, 180), ("[%]", {}, 180), ("[°]", {}, 2), ("", {"bend_position": "rad"}, 114.59)],
+)
+def test_a_bend_position_is_read_in_its_columns_unit(assess, header, units, position):
+    header = HEADER.replace("Comment", f"Comment,Bend position {header}")
+    found = by_row(assess("1,Pit,10,50,100,2,OD,in a bend,2", header, units=units))[2]
+    assert found["bend_position"] == pytest.approx(position, abs=0.01)
+
+
+def test_an_anomalys_remark_does_not_overrule_its_bend(assess):
+    rows = "1,Bend,10,,,,,1.5D - 90 deg\n1.2,Pit,10,50,100,2,OD,seen in 3D at 45 deg\n"
+    rows += "50,Pit,10,40,100,2,OD,in a bend and sized by 3D laser scan"
+    found = by_row(assess(rows)).values()
+    assert [(one["bend_radius"], one["bend_angle"]) for one in found] == [(762, 90)] * 2
+
+
 def test_columns_can_be_named(assess):
     header = HEADER.replace("Width [in]", "Across")
     found = assess(

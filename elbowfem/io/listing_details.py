@@ -7,9 +7,9 @@ from contextlib import suppress
 from typing import Any
 
 from elbowfem.io import listing_features as features
-from elbowfem.io.headers import words
+from elbowfem.io.headers import bracketed, words
 from elbowfem.io.listing_columns import _NOT_ITS_LENGTH, _OF, Columns, _unless
-from elbowfem.io.numerals import GAPS
+from elbowfem.io.numerals import GAPS, PLAIN
 from elbowfem.io.tables import Column
 from elbowfem.model.anomaly import Details, bend_radius
 from elbowfem.model.defect import _angle
@@ -86,12 +86,9 @@ class DetailReader:
                 raise ValueError("a bare number may be a length or a multiple of the diameter")
             return _positive(bend_radius(text, diameter))
 
-        remark = " ".join(f"{self._features[i]} {self._comments[i]}" for i in places)
-        remark *= bool(listing.in_bend[at])
-        ratio, angle = (
-            float(found[1].replace(",", ".")) if (found := pattern.search(remark)) else None
-            for pattern in (features._BEND_RADIUS, features._BEND_ANGLE)
-        )
+        # The bend's remark leads: the anomaly's own may speak of something else.
+        remarks = (f"{self._features[i]} {self._comments[i]}" for i in reversed(places))
+        ratio, angle = features.bend_remark(" ".join(remarks) if listing.in_bend[at] else "")
         widths = self._widths or []
         return Details(
             cell("width", lambda _, place: _positive(widths[place]), [own]),
@@ -99,9 +96,16 @@ class DetailReader:
             or _named(self._features[own]),
             cell("bend_radius", radius, places) or (ratio * diameter if ratio else None),
             angle or None,
-            cell("bend_position", lambda text, _: _angle(text.lower()), [own]),
+            cell("bend_position", lambda text, _: self._position(text), [own]),
             unread,
         )
+
+    def _position(self, text: str) -> float:
+        """A bare number is in the column's unit, so that metres along a bend are no degrees."""
+        column = self._columns["bend_position"]
+        units = self._units.get("bend_position"), column.unit, *bracketed(column.header)
+        unit = next(filter(None, units), "degree")
+        return _angle(f"{text} {unit}" if PLAIN.fullmatch(text) else text.lower())
 
     def _surface(self, text: str) -> str:
         """From a word, or from a yes or a no under a header that names one surface."""

@@ -34,7 +34,7 @@ _BEND = re.compile(r"\bbend|elbow|bogen|отвод|колен")
 _NOT = re.compile(r"\b(?:no|not|non|without|нет|не|без) (?:in |on |an? |в )*\w+")
 _START, _END = re.compile(r"start|begin|anfang|начал"), re.compile(r"\bend|ende\b|конец|оконч")
 _NO = {"", "no", "n", "false", "0", "none", "n/a", "straight", "нет", "nein"}
-_BEND_RADIUS = re.compile(r"(\d+(?:[.,]\d+)?) ?D\b")
+_BEND_RADIUS = re.compile(r"(\d+(?:[.,]\d+)?) ?D\b(?![ -]?(?i:laser|scan|model|imag|лазер|скан))")
 _BEND_ANGLE = re.compile(r"(\d+(?:[.,]\d+)?) ?(?:°|º|deg|град)", re.IGNORECASE)
 UNKNOWN_BEND_DIAMETERS = 3
 
@@ -107,12 +107,20 @@ def bend_rows(
     return covering
 
 
+def bend_remark(text: str) -> tuple[float | None, float | None]:
+    """The radius in diameters and the angle in degrees, from a remark such as "5D - 32°"."""
+    ratio, degrees = (
+        float(found[1].replace(",", ".")) if found else None
+        for found in (_BEND_RADIUS.search(text), _BEND_ANGLE.search(text))
+    )
+    return ratio, degrees
+
+
 def _arc(text: str, length: float, diameter: float) -> float:
-    """A bend's length: as listed, or from a remark such as "5D - 32°"."""
-    radius, angle = _BEND_RADIUS.search(text), _BEND_ANGLE.search(text)
+    """A bend's length: as listed, or from its remark."""
     if length > 0:
         return length
-    if radius and angle:
-        ratio, degrees = (float(one[1].replace(",", ".")) for one in (radius, angle))
+    ratio, degrees = bend_remark(text)
+    if ratio is not None and degrees is not None:
         return ratio * diameter * math.radians(degrees)
     return UNKNOWN_BEND_DIAMETERS * diameter

@@ -83,9 +83,12 @@ class Details:
 
 @dataclass(frozen=True)
 class AnomalyModel:
-    """A `case`, or else the `reason` that there is none. `assumed` goes by the name of an input."""
+    """The `cases` that it may be, of which the weakest counts, or the `reason` that there are none.
 
-    case: Case | None
+    `assumed` goes by the name of an input.
+    """
+
+    cases: tuple[Case, ...]
     assumed: dict[str, str]
     reason: str | None = None
 
@@ -99,10 +102,10 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
     }
     for name in (name for name, strength in steel.items() if math.isnan(strength)):
         cure = f"give --grade or --{name.replace('_', '-')}"
-        return AnomalyModel(None, {}, f"it has no {name.replace('_', ' ')}: {cure}")
+        return AnomalyModel((), {}, f"it has no {name.replace('_', ' ')}: {cure}")
     if depth > DEPTH_OVER_WALL[1] * wall * (1 + 1e-12):
         fault = f"it is {depth / wall:.1%} of the wall deep, past the {DEPTH_OVER_WALL[1]:.0%}"
-        return AnomalyModel(None, {}, f"{fault} that can be meshed: treat it as a leak")
+        return AnomalyModel((), {}, f"{fault} that can be meshed: treat it as a leak")
 
     assumed: dict[str, str] = {}
 
@@ -129,6 +132,7 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
         defect["width"] = width
     leg = max(DEFAULT_LEG_DIAMETERS * diameter, length / 2 + _CLEAR_DIAMETERS * diameter)
     pipe = {"outer_diameter": diameter, "wall": wall, "leg_length": leg, "ends": "capped"}
+    pipes = [pipe]
 
     if listing.in_bend[at] or given.bend_radius or given.bend_position is not None:
         radius = given.bend_radius or (
@@ -136,7 +140,12 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
         )
         position = options.bend_position if given.bend_position is None else given.bend_position
         if not radius:
-            assume("bend_radius", f"{ASSUMED_BEND_DIAMETERS:g}D")
+            taken = f"{ASSUMED_BEND_DIAMETERS:g}D"
+            # A tight bend weakens its inner half, but strengthens its outer one.
+            if position is not None and min(position, 360 - position) < ANGLES["crown"]:
+                pipes.append(dict(pipe))
+                taken += " or as straight pipe, whichever is weaker"
+            assume("bend_radius", taken)
         if position is None:
             assume("bend_position", "the intrados, where it is weakest")
         if given.bend_angle is None:
@@ -148,7 +157,7 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
         # An option or a remark has stood in for it.
         assumed.setdefault(name, f"the {name.replace('_', ' ')} {cell!r} is not understood or used")
     try:
-        case = build(Case, {"pipe": pipe, "material": steel, "defect": [defect]})
+        cases = [build(Case, {"pipe": one, "material": steel, "defect": [defect]}) for one in pipes]
     except InputError as error:
-        return AnomalyModel(None, assumed, " ".join(str(error).split()))
-    return AnomalyModel(case, assumed)
+        return AnomalyModel((), assumed, " ".join(str(error).split()))
+    return AnomalyModel(tuple(cases), assumed)

@@ -22,12 +22,12 @@ from elbowfem.model.table import build
 from elbowfem.studies.assess import TITLES, Assessment
 from elbowfem.studies.assess_results import Solved, SolvedAnomaly
 from elbowfem.studies.burst import burst
-from elbowfem.studies.runner import Execution, Lost, open_runner
+from elbowfem.studies.runner import Execution, Lost, Runner, open_runner
 
 _CURES = {
     "width": "--column width=NAME",
     "surface": "--column surface=NAME",
-    "bend_radius": "--bend-radius, since a tighter bend is weaker",
+    "bend_radius": "--bend-radius, since a tighter bend has a weaker intrados",
     "bend_position": "--bend-position",
 }
 
@@ -43,21 +43,19 @@ def solve_worst(
     order = assessment.order
     places = order[(np.arange(len(order)) < options.fe) | np.isin(order, more)].tolist()
     models = {at: anomaly_model(assessment.listing, at, details(at), options) for at in places}
-    # A task is its whole case, so a solve is found again whatever its row, rank or listing.
-    tasks = {
-        at: json.dumps(one.case.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
-        for at, one in models.items()
-        if one.case
-    }
     with open_runner(_work, {"analysis": "assess"}, execution) as runner:
-        runner.complete(tasks.values())
-        outcomes = {at: runner.outcome(task) for at, task in tasks.items()}
-    anomalies = {at: _result(assessment, at, one, outcomes.get(at)) for at, one in models.items()}
+        runner.complete(_task(case) for model in models.values() for case in model.cases)
+        anomalies = {at: _weakest(assessment, at, model, runner) for at, model in models.items()}
     warnings = (
         *_warnings(assessment, options, models, anomalies),
         *_bends_left(assessment, options, anomalies),
     )
     return replace(assessment, fe=Solved(anomalies, runner.solves, warnings))
+
+
+def _task(case: Case) -> str:
+    """The whole case, so that a solve is found again whatever its row, rank or listing."""
+    return json.dumps(case.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
 
 
 def _work(task: str) -> dict[str, Any]:
@@ -75,20 +73,25 @@ def _work(task: str) -> dict[str, Any]:
     return {"burst_pressure": result.burst_pressure, "notes": notes}
 
 
-def _result(
-    assessment: Assessment, at: int, model: AnomalyModel, outcome: dict[str, Any] | Lost | None
-) -> SolvedAnomaly:
-    assumed = tuple(model.assumed.values())
-    if model.case is None or outcome is None:
+def _weakest(assessment: Assessment, at: int, model: AnomalyModel, runner: Runner) -> SolvedAnomaly:
+    """A case that could not be solved may be the weakest, and so counts as that."""
+    if not model.cases:
         return SolvedAnomaly(reason=model.reason)
-    pipe, defect = model.case.pipe, model.case.defect[0]
+    results = (_result(assessment, at, case, runner.outcome(_task(case))) for case in model.cases)
+    weakest = min(results, key=lambda one: one.burst_pressure or 0.0)
+    return replace(weakest, assumptions=tuple(model.assumed.values()))
+
+
+def _result(
+    assessment: Assessment, at: int, case: Case, outcome: dict[str, Any] | Lost
+) -> SolvedAnomaly:
+    pipe, defect = case.pipe, case.defect[0]
     found = SolvedAnomaly(
         width=defect.width,
         surface=defect.surface,
         bend_radius=pipe.bend_radius,
         bend_angle=pipe.bend_radius and pipe.bend_angle,
         bend_position=pipe.bend_radius and defect.angle,
-        assumptions=assumed,
     )
     if isinstance(outcome, Lost) or "reason" in outcome:
         why = outcome.reason if isinstance(outcome, Lost) else outcome["reason"]
@@ -125,20 +128,25 @@ def _warnings(
             "and so thin a wall may leak whatever its ERF."
         )
     for name, cure in _CURES.items():
-        if lacking := [at for at, one in models.items() if one.case and name in one.assumed]:
+        if lacking := [at for at, one in models.items() if one.cases and name in one.assumed]:
             where = some_rows(listing.row[lacking])
             first = f"row {listing.row[lacking[0]]}: " * (len(lacking) > 1)
             yield (
                 f"The {name.replace('_', ' ')} is assumed in {where} "
                 f"({first}{models[lacking[0]].assumed[name]}). If it is known, give {cure}."
             )
-    bends = [at for at, one in anomalies.items() if one.bend_radius]
+    bends = {
+        at: case.defect[0].angle
+        for at, model in models.items()
+        for case in model.cases
+        if case.pipe.bend_radius
+    }
     if not bends and (options.bend_radius or options.bend_position is not None):
         yield (
             "--bend-radius and --bend-position are not used: the listing puts no solved anomaly in "
             "a bend."
         )
-    placed = [at for at in bends if anomalies[at].bend_position == options.bend_position != 180]
+    placed = [at for at, position in bends.items() if position == options.bend_position != 180]
     if placed[1:]:
         yield (
             f"One --bend-position serves {some_rows(listing.row[placed])}. Any of them that lies "
