@@ -10,7 +10,7 @@ from running import run, write
 
 import elbowfem
 from elbowfem.children import run_module
-from elbowfem.doctor import checks, probes
+from elbowfem.doctor import findings, probes
 
 CRASH = "import os, signal; os.kill(os.getpid(), signal.SIGSEGV)"
 NO_GLU = "raise OSError('libGLU.so.1: cannot open shared object file')"
@@ -33,7 +33,7 @@ def by_name(out):
 
 
 def test_with_no_renderer_all_else_works_and_the_status_is_0(shadow, monkeypatch):
-    monkeypatch.setattr(checks, "requirements", lambda: {"numpy": "2", "scikit-fem": "1"})
+    monkeypatch.setattr(findings, "requirements", lambda: {"numpy": "2", "scikit-fem": "1"})
     shadow(pyvista=CRASH)
     status, out, _ = run("doctor", "--json")
     found, document = by_name(out), json.loads(out)
@@ -62,7 +62,7 @@ def test_it_outlives_every_library_that_it_could_lean_on(shadow):
 
 
 def test_a_missing_system_library_and_an_old_or_absent_package_get_their_cures(shadow, monkeypatch):
-    monkeypatch.setattr(checks, "requirements", lambda: {"rainflow": "99.1", "no-such": "1"})
+    monkeypatch.setattr(findings, "requirements", lambda: {"rainflow": "99.1", "no-such": "1"})
     shadow(gmsh=NO_GLU, pyvista=CRASH, numba="raise ImportError")
     status, out, _ = run("doctor", "--json")
     found = by_name(out)

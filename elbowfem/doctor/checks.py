@@ -53,8 +53,7 @@ def version_of(name: str) -> str | None:
         return None
 
 
-def examine() -> list[Check]:
-    needed = requirements()
+def examine(needed: dict[str, str]) -> list[Check]:
     imports = [_import_of(name) for name in needed if name not in _OWN_PROBE]
     probes = ["linear_solver", "kernels", "cores", "gmsh", "solve"]
     # As in a report, VTK has a process to itself.

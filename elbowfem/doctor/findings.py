@@ -19,9 +19,10 @@ _VERDICTS = {
 def print_findings(as_json: bool) -> int:
     """Check the install, print what was found, and return the exit status."""
     print("Checking. The first time, kernels are compiled: allow a minute.", file=sys.stderr)
-    libraries = {name: version_of(name) for name in requirements()}
+    needed = requirements()
+    libraries = {name: version_of(name) for name in needed}
     own = {"elbowfem": VERSION, "python": platform.python_version()}
-    checks = examine()
+    checks = examine(needed)
     status = max((check.status for check in checks), key=list(_VERDICTS).index)
     if as_json:
         document = {
