@@ -137,3 +137,11 @@ def test_too_few_samples_for_the_target_are_remarked_on(case, ligament):
     study = run_study(sampling(case, samples=64, target_probability=1e-4), jobs=1)
     assert any("may be passed unseen" in line for line in study.warnings)
     assert {one.earliest for one in study.target_years} == {35}
+
+
+@pytest.mark.parametrize("target", [0.01, 0.05, 0.3, 0.9])
+def test_the_target_year_lies_between_its_earliest_and_latest(case, ligament, target):
+    case = sampling(case, samples=64, years=[3, 20, 45, 90], target_probability=target)
+    for one in run_study(case, jobs=1).target_years:
+        years = [year or np.inf for year in (one.earliest, one.year, one.latest)]
+        assert years == sorted(years)

@@ -52,7 +52,7 @@ def test_probabilities_down_to_a_millionth_are_those_of_the_closed_form(case, li
 
     [rupture] = [one for one in study.target_years if (one.pressure, one.event) == (5, "rupture")]
     exact = 5 + ((12.5 - 254 * 5 / 430) / depth_in(6).isf(1e-4)) ** (1 / 0.73)
-    assert rupture.earliest <= exact <= rupture.latest + 0.1
+    assert rupture.earliest <= exact <= rupture.latest
     assert rupture.year == pytest.approx(exact, abs=0.15)
 
 
@@ -147,15 +147,16 @@ def test_what_a_surrogate_cannot_do_is_refused(case, ligament, changes, said):
 
 
 @pytest.mark.parametrize(
-    ("hardening", "heating", "expected"),
+    ("steel", "heating", "expected"),
     [
-        ("power", 0, ["plastic", "ruptured", "ruptured", "collapsed"]),
-        ("bilinear", 400, ["plastic", "ruptured", "ruptured", "collapsed"]),
-        ("perfect", 0, ["plastic", "collapsed"]),
+        ({"tensile_strength": 300}, 0, ["plastic", "ruptured"]),
+        ({"hardening": "power"}, 0, ["plastic", "ruptured", "ruptured", "collapsed"]),
+        ({"hardening": "bilinear"}, 400, ["plastic", "ruptured", "ruptured", "collapsed"]),
+        ({"hardening": "perfect"}, 0, ["plastic", "collapsed"]),
     ],
 )
-def test_the_thresholds_are_where_a_solve_changes_status(hardening, heating, expected):
-    case = x42(None, {"hardening": hardening}, [1], "coarse", load={"temperature_change": heating})
+def test_the_thresholds_are_where_a_solve_changes_status(steel, heating, expected):
+    case = x42(None, steel, [1], "coarse", load={"temperature_change": heating})
     found = find_thresholds(case, build_mesh(case))
     pressures = [0.995 * found.rupture, 1.005 * found.rupture]
     pressures += [0.98 * found.collapse, 1.02 * found.collapse][: len(expected) - 2]

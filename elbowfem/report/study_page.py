@@ -16,7 +16,7 @@ _DIRECT = (
 _SURROGATE = (
     "Each sample keeps its random draws through the years. Gaussian processes, fitted to a few "
     "solves, give its pressures of first yield and rupture, and its stresses.",
-    "A probability is counted if 1,000 samples, or 1 % of them, show the event. A smaller one "
+    "A probability is counted if 1,000 samples, or a tenth of them, show the event. A smaller one "
     "comes from importance sampling round its design points, and is resolved down to 1e-7.",
     "An interval moves every sample's pressure of yield or rupture both ways by the surrogate's "
     "error on solves that it was not fitted to, and then adds the error of sampling.",

@@ -59,7 +59,8 @@ class Ramp:
         self._newton = Newton(structure)
         self._preloaded = bool(case.load and case.load.preloaded)
         self._elastic = Elastic(self._newton, effort, self._preloaded)
-        self._yielded = self._overstrained = False
+        self._yielded = False
+        self._departure: tuple[Stage, list[Floats]] | None = None
         # The displacement per unit of pressure and of preload, over the last step of each.
         self._slopes = [self._elastic.pressure.displacement, self._elastic.preload.displacement]
         self.unit_stress = self._recover(self._elastic.pressure.state.stress)
@@ -84,18 +85,16 @@ class Ramp:
         return self._go(stage, (0.0, 1.0), increments(self.case, preload_stress(self.case)))
 
     def advance(self, stage: Stage, pressure: float) -> Stage | None:
-        """On to a pressure, or None at collapse. A lower one may then be tried from `stage`."""
-        start, slopes = stage.equilibrium.pressure, self._slopes.copy()
+        """On to a pressure, or None at collapse. The last call's `stage` may be left again."""
+        start = stage.equilibrium.pressure
         if pressure <= start:
             return stage
-        if self._overstrained:
+        if self._departure and self._departure[0] is stage:
             restart(self.structure, self.structure.compact)
+            self._slopes = self._departure[1]
+        self._departure = stage, self._slopes.copy()
         count = pressure_increments(self.case, start, pressure)
-        found = self._go(stage, (pressure, stage.share), count)
-        self._overstrained = found is None
-        if found is None:
-            self._slopes = slopes
-        return found
+        return self._go(stage, (pressure, stage.share), count)
 
     def first_yield(self) -> float:
         """The exact pressure at which the component first yields."""

@@ -50,7 +50,7 @@ def _follow(ramp: Ramp, mesh: Mesh) -> Thresholds:
     stage = ramp.begin()
     if stage is None:
         return Thresholds(0.0, 0.0, 0.0, [])
-    case, steel, onset = ramp.case, ramp.steel, ramp.first_yield()
+    case, steel, first_yield = ramp.case, ramp.steel, ramp.first_yield()
     strength = case.material.tensile_strength * (1 - 1e-12)
     necking = float(steel.plastic_strain[-1])
     breaking = float(np.interp(strength, steel.stress, steel.plastic_strain))
@@ -73,26 +73,36 @@ def _follow(ramp: Ramp, mesh: Mesh) -> Thresholds:
         return path[-1][0] * (path[-1][0] / path[-2][0]) ** min(share, 50)
 
     record(stage)
-    if onset:
-        for pressure in (onset / 2, onset):
+    if first_yield:
+        for pressure in (first_yield / 2, first_yield):
             stage = ramp.advance(stage, pressure) or stage
             record(stage)
-    ceiling = math.inf  # The lowest pressure that is known to collapse it.
+    # The lowest pressures that are known to collapse it, and to take it far past rupture.
+    ceiling = overshot = math.inf
     for _ in range(_MAX_STEPS):
         now, ruptured = path[-1][0], max(peaks) >= strength
         collapse = min(reaches(necking), (now + ceiling) / 2)
         rough = ruptured and strains[-1] > 0.55 * necking
         if collapse - now <= (_ROUGH if rough else _SHARP) * max(now, least_rise):
             rupture = _crossing([row[0] for row in path], peaks, strength) if ruptured else collapse
-            return Thresholds(onset, rupture, collapse, path)
+            return Thresholds(first_yield, rupture, collapse, path)
         # A step that lands just past rupture finds it closely, and one short of necking is cheap.
-        aim = reaches(0.8 * necking if ruptured else min(1.1 * breaking or necking, necking))
+        aim = reaches(0.8 * necking if ruptured else min(1.05 * breaking or necking, necking))
+        aim = aim if ruptured else min(aim, (now + overshot) / 2)
         goal = min(now + max(_RISE * now, least_rise), max(aim, now * (1 + _SHARP)), collapse)
-        if found := ramp.advance(stage, goal):
-            record(stage := found)
-        else:
+        found = ramp.advance(stage, goal)
+        if found is None:
             ceiling = goal
+        elif goal > now * 1.01 and _straddles(strains[-1], ramp.peak_strain(found), breaking):
+            overshot = goal
+        else:
+            record(stage := found)
     raise SolverError(f"no collapse was found by {path[-1][0]:.4g} MPa")
+
+
+def _straddles(before: float, after: float, strain: float) -> bool:
+    """Whether a step is too long to place `strain` in: it may hold the knee of the whole path."""
+    return 0 < before < 0.5 * strain and after > 1.15 * strain
 
 
 def _crossing(pressures: list[float], peaks: list[float], strength: float) -> float:

@@ -56,6 +56,7 @@ class Growing:
         for column, size in enumerate(np.flatnonzero(self.errors).tolist(), start=len(SIZES)):
             kept = ndtr((self.measured[size] - self.least[size]) / self.errors[size])
             found[:, size] -= self.errors[size] * ndtri(kept * ndtr(-scores[:, column]))
+            found[:, size] = found[:, size].clip(self.least[size])  # Round-off, eight sd down.
         for size, rate in enumerate(self.rates):
             if rate:
                 found[:, size] += Lognormal(rate.mean, rate.cov).at_score(scores[:, size]) * grown

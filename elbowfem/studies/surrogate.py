@@ -21,6 +21,7 @@ EVENTS = ("yield", "rupture")
 # Stages of loading: 0 at no pressure, 1 at first yield, 2 at rupture and 3 at collapse.
 _STAGES = np.concatenate([[0, 0.5], np.linspace(1, 2, 16), [2.5, 3]])
 _NOISE = 0.001  # Relative. No two defects have the same mesh, so results scatter by this at least.
+_SCRATCH = 0.1  # Of the wall.
 _OVERHANG = 0.1  # Of the range of the solves: so far beyond it is not yet extrapolation.
 
 
@@ -31,7 +32,20 @@ def draws_of(samples: list[Sample]) -> Draws:
 
 def leak_margin(population: Population, draws: Draws) -> Floats:
     """(n,): not above zero where the sample leaks."""
-    return np.log(np.maximum(LEAK_DEPTH * population.value(draws, "wall"), 1e-9) / draws["depth"])
+    return np.log(LEAK_DEPTH * wall_of(population, draws) / draws["depth"])
+
+
+def wall_of(population: Population, draws: Draws) -> Floats:
+    return np.maximum(population.value(draws, "wall"), 1e-9)
+
+
+def solvable_depth(population: Population, draws: Draws) -> Floats:
+    """(n,). A leak is taken at its limit. So is a mere scratch, whose mesh is large and slow."""
+    case = population.case
+    assert case.monte_carlo
+    usual = population.growing.mean_sizes(case.monte_carlo.years[0])[2]
+    least = min(_SCRATCH * case.pipe.wall, usual / 3)
+    return np.minimum(np.maximum(draws["depth"], least), LEAK_DEPTH * wall_of(population, draws))
 
 
 class Surrogate:
@@ -53,8 +67,8 @@ class Surrogate:
         return np.log(np.maximum(pressure + self._offset, 1e-9))
 
     def features(self, draws: Draws) -> Floats:
-        """(n, features), in which the thresholds are nearly straight. Leaks stop at their limit."""
-        share = LEAK_DEPTH * np.exp(-np.maximum(leak_margin(self.population, draws), 0))
+        """(n, features), in which the thresholds are nearly straight."""
+        share = solvable_depth(self.population, draws) / wall_of(self.population, draws)
         others = (values for name, values in draws.items() if name not in ("depth", "pressure"))
         return np.log(np.maximum(np.column_stack([share / (1 - share), *others]), 1e-9))
 
@@ -76,15 +90,15 @@ class Surrogate:
     def samples(self, year: float, draws: Draws) -> YearSamples:
         """As a direct study would have found them."""
         rupture = np.maximum(self.threshold("rupture", draws), 2e-9)
-        onset = np.clip(self.threshold("yield", draws), 1e-9, rupture * (1 - 1e-9))
+        first_yield = np.clip(self.threshold("yield", draws), 1e-9, rupture * (1 - 1e-9))
         collapse = rupture * (1 + np.maximum(self._reserve(self.features(draws)), 1e-9))
-        edges = np.column_stack([0 * onset, onset, rupture, collapse])[:, None]
+        edges = np.column_stack([0 * first_yield, first_yield, rupture, collapse])[:, None]
         shares = (self.population.pressures(draws)[..., None] - edges[..., :-1]) / np.diff(edges)
         stage = shares.clip(0, 1).sum(axis=2)
         status = stage.astype(np.int8)  # The statuses are listed in the order of the stages.
         status[leak_margin(self.population, draws) <= 0] = STATUSES.index("leak")
 
-        table = self._paths(self.features(draws)).reshape(len(onset), len(_STAGES), -1)
+        table = self._paths(self.features(draws)).reshape(len(first_yield), len(_STAGES), -1)
         place = np.interp(stage, _STAGES, np.arange(len(_STAGES)))
         before = np.minimum(place.astype(int), len(_STAGES) - 2)[..., None]
         low, high = (np.take_along_axis(table, before + step, axis=1) for step in (0, 1))

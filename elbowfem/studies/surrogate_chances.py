@@ -17,10 +17,12 @@ from elbowfem.stats.sample import CONFIDENCE, interval
 from elbowfem.studies.estimates import Chance, Tally
 from elbowfem.studies.population import Draws
 from elbowfem.studies.surrogate import EVENTS, draws_of, leak_margin
-from elbowfem.studies.surrogate_training import RARE, RESOLUTION, Training, strength_margins
+from elbowfem.studies.surrogate_training import RESOLUTION, Training, strength_margins
 
 POOR_ERROR = 0.05  # Of a threshold: the mesh's own error is under this.
+_LEAST_ERROR = 0.005  # The solves themselves place rupture no closer, and no check of ours sees it.
 _ENOUGH = 1000  # Counted failures, which give a probability to 3 %.
+_COMMON = 0.1  # A probability that is counted however few the samples are.
 _PILOT, _NEAREST = 16_384, 100  # The samples that show how sure the surrogate is near a limit.
 _MATERIAL = 0.1  # The share of a probability that must be in doubt for it to be flagged.
 _UPPER = (1 + CONFIDENCE) / 2
@@ -49,7 +51,7 @@ class Chances:
             solved = np.array([one.of(event) for one in training.held_out.values()])
             errors = self._errors(self._surrogate.threshold(event, held_out), solved)
             rms = math.sqrt((errors**2).mean())
-            bound = float(stdtrit(len(errors), _UPPER)) * rms
+            bound = max(float(stdtrit(len(errors), _UPPER)) * rms, _LEAST_ERROR)
             self.accuracy[event] = Accuracy(
                 float(errors.mean()), rms, float(abs(errors).max()), bound
             )
@@ -153,7 +155,7 @@ class Chances:
 
 
 def _countable(happens: Flags) -> bool:
-    return bool(happens.sum() >= _ENOUGH or happens.mean() >= RARE)
+    return bool(happens.sum() >= _ENOUGH or happens.mean() >= _COMMON)
 
 
 def _bounded(cloud: Cloud, margin: Floats, error: float) -> Chance:

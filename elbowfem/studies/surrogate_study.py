@@ -99,7 +99,10 @@ def _sensitivity(surrogate: Surrogate, year: float, seed: int) -> Iterator[Sensi
     def margin(event: str, varied: Floats) -> Floats:
         scores = np.zeros((varied.shape[1], len(population.variables)))
         scores[:, columns] = varied.T
-        return surrogate.margins(event, population.at(scores, year))[:, -1]
+        draws = population.at(scores, year)
+        if "pressure" in draws:  # The logarithm of one draw near zero would swamp the variance.
+            draws["pressure"] = draws["pressure"].clip(0.1 * population.case.pressures[0])
+        return surrogate.margins(event, draws)[:, -1]
 
     for event in EVENTS if names else ():
         found = sobol_indices(

@@ -14,13 +14,13 @@ from elbowfem.model import MonteCarlo
 from elbowfem.solvers.thresholds import Thresholds
 from elbowfem.stats.gaussian_process import most_telling
 from elbowfem.stats.rare import design_points, sobol_scores
-from elbowfem.studies.outcome import LEAK_DEPTH, Sample, sample_of
+from elbowfem.studies.outcome import Sample, sample_of
 from elbowfem.studies.population import Draws, Population
 from elbowfem.studies.sample_solves import SampleSolves
-from elbowfem.studies.surrogate import EVENTS, Surrogate, draws_of, leak_margin
+from elbowfem.studies.surrogate import EVENTS, Surrogate, draws_of, leak_margin, solvable_depth
 
 RESOLUTION = 1e-7  # No solves are placed for smaller probabilities, and none is vouched for.
-RARE = 0.01
+_RARE = 0.01
 # Shares of the budget. The rest goes where the classification is least sure.
 _FIRST, _HELD_OUT, _DESIGN_POINTS = 0.3, 0.2, 0.1
 _ROUNDS = 4
@@ -92,8 +92,7 @@ class Training:
 
     def _samples(self, draws: Draws) -> list[Sample]:
         """To five figures, so that a resumed run asks for the same, and with no pressure."""
-        deepest = LEAK_DEPTH * self._population.value(draws, "wall")
-        draws = draws | {"depth": np.minimum(draws["depth"], deepest)}
+        draws = draws | {"depth": solvable_depth(self._population, draws)}
         names = [name for name in draws if name != "pressure"]
         return [
             sample_of({name: float(f"{draws[name][row]:.5g}") for name in names})
@@ -154,11 +153,11 @@ class Training:
         population, levels = self._population, enumerate(self._population.case.pressures)
         years = self._sampling.years
         for event, (level, pressure), year in product(
-            EVENTS, levels, years[:: 1 + len(years) // 12]
+            EVENTS, levels, years[:: -1 - len(years) // 12][::-1]
         ):
             margins = partial(strength_margins, self.surrogate, event, year, level, 0.0)
             points = design_points(margins, len(population.variables), self._sampling.seed, modes=1)
-            if len(points) and -ndtri(RARE) < np.linalg.norm(points) < -ndtri(RESOLUTION / 10):
+            if len(points) and -ndtri(_RARE) < np.linalg.norm(points) < -ndtri(RESOLUTION / 10):
                 yield event, year, pressure, self._samples(population.at(points, year))[0]
 
     def _check_design_points(self, count: int) -> None:

@@ -42,8 +42,11 @@ def target_years(
             chances = [row.chances[event] for row in rows]
             # Where nothing is known, the safe end of the interval stands in.
             middle = [one.high if one.probability is None else one.probability for one in chances]
-            curves = middle, [one.high for one in chances], [one.low for one in chances]
-            year, earliest, latest = (_passes(years, curve, target, onset) for curve in curves)
+            year = _passes(years, middle, target, onset)[0]
+            earliest = _passes(years, [one.high for one in chances], target, onset)[0]
+            latest = _passes(years, [one.low for one in chances], target, onset)[1]
+            if year is not None:  # Curves that are interpolated differently can cross.
+                earliest, latest = min(year, earliest or years[0]), latest and max(year, latest)
             # The year rests on every probability up to the first that is over the target.
             over = next((at for at, one in enumerate(middle) if one > target), len(middle))
             doubtful = any(one.doubt for one in chances[: over + 1])
@@ -51,19 +54,21 @@ def target_years(
     return tuple(found)
 
 
-def _passes(years: list[float], chances: list[float], target: float, onset: float) -> float | None:
-    """Between two years, a lognormal size makes the normal score straight in the log of time."""
+def _passes(
+    years: list[float], chances: list[float], target: float, onset: float
+) -> tuple[float | None, float | None]:
+    """The tenths of a year before and after it."""
     after = next((at for at, chance in enumerate(chances) if chance > target), None)
     if not after:
-        return None if after is None else years[0]
-    spans, pair = np.array(years[after - 1 : after + 1]) - onset, chances[after - 1 : after + 1]
+        return (None, None) if after is None else (years[0], years[0])
+    (first, last), pair = years[after - 1 : after + 1], chances[after - 1 : after + 1]
     if pair[0] == 0 or pair[1] == 1:
-        return years[after - 1]  # Nothing says how soon after this it passes.
-    if spans[0] > 0:
-        span = math.exp(np.interp(ndtri(target), ndtri(pair), np.log(spans)))
-    else:
-        span = float(np.interp(ndtri(target), ndtri(pair), spans))
-    return max(years[after - 1], math.floor(10 * (onset + span) + 1e-9) / 10)
+        return first, last  # Nothing says where between them it passes.
+    share = float(np.interp(ndtri(target), ndtri(pair), [0, 1]))
+    year = first + share * (last - first)
+    if first > onset:  # A lognormal size makes the normal score straight in the log of time.
+        year = onset + (first - onset) * ((last - onset) / (first - onset)) ** share
+    return max(first, math.floor(10 * year) / 10), min(last, math.ceil(10 * year) / 10)
 
 
 def target_warnings(sampling: MonteCarlo) -> Iterator[str]:
