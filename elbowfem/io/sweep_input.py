@@ -87,7 +87,7 @@ def load_plan(source: Source, values: Mapping[str, Any] | None = None) -> Plan:
 def _tables(source: Any) -> Any:
     """A case as a file would give it, so that defaults stay defaults."""
     if isinstance(source, Table) and type(source) in (Case, *TABLES.values()):
-        source = {name: getattr(source, name) for name in source.model_fields_set}
+        source = source.as_given()
     if isinstance(source, Mapping):
         return {name: _tables(one) for name, one in source.items() if one is not None}
     return [*map(_tables, source)] if isinstance(source, list | tuple) else source

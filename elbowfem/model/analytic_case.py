@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import BeforeValidator
 
 from elbowfem.errors import InputError
 from elbowfem.model.case import MAX_DEFECTS, Case, MeshOptions
@@ -12,25 +12,34 @@ from elbowfem.model.defect import Defect, _depth
 from elbowfem.model.fatigue import Fatigue, Gauge
 from elbowfem.model.history import History
 from elbowfem.model.load import Load
-from elbowfem.model.material import Curve, Material, _known_grade, overlay_material
+from elbowfem.model.material import (
+    Curve,
+    Grade,
+    HardeningLaw,
+    Material,
+    PoissonRatio,
+    ThermalExpansion,
+    YoungsModulus,
+    overlay_material,
+)
+from elbowfem.model.pipe import BendAngle, BendRadius, Diameter, Ends, Extent, Wall
 from elbowfem.model.quantities import Strength, convert, within
 from elbowfem.model.scatter import Scatter
 from elbowfem.model.table import Problems, Rule, Table, build, nearest
 
 FACTORS = ("modified_b31g", "rectangular", "vrd", "fe")
-_Extent = Annotated[float, within("mm", 0, 1e6)]
 _Coefficient = Annotated[float, within("", 0.5, 2)]
 
 
 class AnalyticPipe(Table):
     """The keys of `Pipe`. Only the diameter and the wall enter the formulas."""
 
-    outer_diameter: Annotated[float, within("mm", 5, 1e4)] | None = None
-    wall: Annotated[float, within("mm", 0.1, 1000)] | None = None
-    bend_radius: Annotated[float, within("mm", 1, 1e7)] | None = None
-    bend_angle: Annotated[float, within("degree", 1, 180)] | None = None
-    leg_length: _Extent | None = None
-    ends: Literal["fixed", "capped", "open", "restrained"] | None = None
+    outer_diameter: Diameter | None = None
+    wall: Wall | None = None
+    bend_radius: BendRadius | None = None
+    bend_angle: BendAngle | None = None
+    leg_length: Extent | None = None
+    ends: Ends | None = None
 
     def _rules(self) -> Iterable[Rule]:
         return (self._check_wall,)
@@ -44,19 +53,18 @@ class AnalyticPipe(Table):
 class AnalyticMaterial(Table):
     """The keys of `Material`. The default modulus is the one that the methods' authors use."""
 
-    grade: Annotated[str, AfterValidator(_known_grade)] | None = None
-    youngs_modulus: Annotated[float, within("MPa", 1e4, 1e6)] = 215000.0
-    poisson_ratio: Annotated[float, within("", 0, 0.49)] = 0.3
-    thermal_expansion: Annotated[float, within("", 0, 1e-4)] = 1.2e-5  # Per degree Celsius.
+    grade: Grade | None = None
+    youngs_modulus: YoungsModulus = 215000.0
+    poisson_ratio: PoissonRatio = 0.3
+    thermal_expansion: ThermalExpansion = 1.2e-5
     yield_strength: Strength | None = None
     tensile_strength: Strength | None = None
-    hardening: Literal["power", "bilinear", "perfect", "asme"] | None = None
+    hardening: HardeningLaw | None = None
     curve: Curve | None = None
 
     def replace(self, **changes: Any) -> "AnalyticMaterial":
         """A validated copy with some values changed; a new grade or curve brings its strengths."""
-        given = {name: getattr(self, name) for name in self.model_fields_set}
-        return build(AnalyticMaterial, overlay_material(given, changes))
+        return build(AnalyticMaterial, overlay_material(self.as_given(), changes))
 
     @classmethod
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
@@ -75,8 +83,8 @@ class AnalyticMaterial(Table):
 class AnalyticDefect(Defect):
     """The keys of `Defect`. Only the length and the greatest depth enter the formulas."""
 
-    length: _Extent | None = None
-    depth: Annotated[_Extent, BeforeValidator(_depth)] | None = None
+    length: Extent | None = None
+    depth: Annotated[Extent, BeforeValidator(_depth)] | None = None
 
     def _rules(self) -> Iterable[Rule]:
         return (self._check_keys,)
@@ -193,9 +201,7 @@ class AnalyticCase(Table):
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:
         def keys(value: Any) -> Any:
             """A `Case`'s own pipe, material and defects serve here too."""
-            if not isinstance(value, Table):
-                return value
-            return {name: getattr(value, name) for name in value.model_fields_set}
+            return value.as_given() if isinstance(value, Table) else value
 
         values = Case._prepare(values)
         if isinstance(values.get("defect"), list):
@@ -212,7 +218,7 @@ class AnalyticCase(Table):
     def _check_depths(self) -> Problems:
         wall = self.pipe.wall
         for key, defect in self._named_defects():
-            depth = defect.scan.sizes[2] if defect.scan else defect.depth
+            depth = defect.greatest_depth
             if wall and depth and depth >= wall:
                 name = "scan" if defect.scan else "depth"
                 fault = f"{depth:g} mm goes through a wall of {wall:g} mm"

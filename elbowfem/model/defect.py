@@ -78,6 +78,11 @@ class Defect(Table):
         return self.length, self.width or math.inf, self.depth
 
     @property
+    def greatest_depth(self) -> float | None:
+        """As in `sizes`, for a defect that may lack its other sizes, or all of them."""
+        return self.scan.sizes[2] if self.scan else self.depth
+
+    @property
     def reach(self) -> tuple[float, float]:
         """From the centre to the last lost metal. A scan runs out over one more spacing."""
         extra = self.scan.spacing if self.scan else (0, 0)
@@ -106,7 +111,7 @@ class Defect(Table):
         """Whether the depth and the fillet suit the wall."""
         wall = pipe.wall
         shallowest, deepest = (share * wall for share in DEPTH_OVER_WALL)
-        depth = self.scan.sizes[2] if self.scan else self.depth
+        depth = self.greatest_depth
         if depth is not None and not shallowest <= depth <= deepest * (1 + 1e-12):
             fault = "goes through" if depth >= wall else "is out of range for"
             cure = f"give {shallowest:.3g} to {deepest:.4g} mm (0.1 to 95 % of the wall)"

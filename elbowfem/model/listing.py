@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import BeforeValidator
 
 from elbowfem.arrays import Flags, Floats, Ints
 from elbowfem.model.grades import GRADES, grade_name
-from elbowfem.model.material import _known_grade
+from elbowfem.model.material import Grade
 from elbowfem.model.quantities import convert, within
 from elbowfem.model.table import Problems, Rule, Table
 
@@ -51,7 +51,7 @@ class Screening(Table):
         None
     )
     wall: Annotated[float, within(*LIMITS["wall"])] | None = None
-    grade: Annotated[str, AfterValidator(_known_grade)] | None = None
+    grade: Grade | None = None
     yield_strength: Annotated[float, within(*LIMITS["yield_strength"])] | None = None
     tensile_strength: Annotated[float, within(*LIMITS["tensile_strength"])] | None = None
     pressure: Annotated[float, within(*LIMITS["pressure"])] | None = None

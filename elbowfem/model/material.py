@@ -26,6 +26,13 @@ def _known_grade(text: str) -> str:
     return name
 
 
+Grade = Annotated[str, AfterValidator(_known_grade)]
+YoungsModulus = Annotated[float, within("MPa", 1e4, 1e6)]
+PoissonRatio = Annotated[float, within("", 0, 0.49)]
+ThermalExpansion = Annotated[float, within("", 0, 1e-4)]  # Per degree Celsius.
+HardeningLaw = Literal["power", "bilinear", "perfect", "asme"]
+
+
 class Curve(Table):
     """True stress (MPa) against true plastic strain, from first yield on."""
 
@@ -58,13 +65,13 @@ class Curve(Table):
 class Material(Table):
     """Stresses in MPa. Strengths that are left out come from `curve`, or else from `grade`."""
 
-    grade: Annotated[str, AfterValidator(_known_grade)] | None = None
-    youngs_modulus: Annotated[float, within("MPa", 1e4, 1e6)] = DEFAULT_YOUNGS_MODULUS
-    poisson_ratio: Annotated[float, within("", 0, 0.49)] = 0.3
-    thermal_expansion: Annotated[float, within("", 0, 1e-4)] = 1.2e-5  # Per degree Celsius.
+    grade: Grade | None = None
+    youngs_modulus: YoungsModulus = DEFAULT_YOUNGS_MODULUS
+    poisson_ratio: PoissonRatio = 0.3
+    thermal_expansion: ThermalExpansion = 1.2e-5
     yield_strength: Strength = Field(description=_STRENGTH_CURE)
     tensile_strength: Strength = Field(description=_STRENGTH_CURE)
-    hardening: Literal["power", "bilinear", "perfect", "asme"] | None = None
+    hardening: HardeningLaw | None = None
     curve: Curve | None = None
 
     @property
@@ -74,8 +81,7 @@ class Material(Table):
 
     def replace(self, **changes: Any) -> "Material":
         """A validated copy with some values changed; a new grade or curve brings its strengths."""
-        given = {name: getattr(self, name) for name in self.model_fields_set}
-        return build(Material, overlay_material(given, changes))
+        return build(Material, overlay_material(self.as_given(), changes))
 
     @classmethod
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:

@@ -15,16 +15,23 @@ MAX_LEG_DIAMETERS = 200
 DEFAULT_LEG_DIAMETERS = 3
 HELD_ENDS = ("fixed", "restrained")  # They turn heat into stress. The others can carry a load.
 
+Diameter = Annotated[float, within("mm", 5, 1e4)]
+Wall = Annotated[float, within("mm", 0.1, 1000)]
+BendRadius = Annotated[float, within("mm", 1, 1e7)]
+BendAngle = Annotated[float, within("degree", 1, 180)]
+Extent = Annotated[float, within("mm", 0, 1e6)]
+Ends = Literal["fixed", "capped", "open", "restrained"]
+
 
 class Pipe(Table):
     """Sizes in mm, angles in degrees. Without `bend_radius` the pipe is straight."""
 
-    outer_diameter: Annotated[float, within("mm", 5, 1e4)] = Field(description="give it in mm")
-    wall: Annotated[float, within("mm", 0.1, 1000)] = Field(description="give it in mm")
-    bend_radius: Annotated[float, within("mm", 1, 1e7)] | None = None
-    bend_angle: Annotated[float, within("degree", 1, 180)] = 90.0
-    leg_length: Annotated[float, within("mm", 0, 1e6)] | None = None
-    ends: Literal["fixed", "capped", "open", "restrained"] = "capped"
+    outer_diameter: Diameter = Field(description="give it in mm")
+    wall: Wall = Field(description="give it in mm")
+    bend_radius: BendRadius | None = None
+    bend_angle: BendAngle = 90.0
+    leg_length: Extent | None = None
+    ends: Ends = "capped"
 
     @property
     def outer_radius(self) -> float:

@@ -33,10 +33,13 @@ class Table(BaseModel, metaclass=_Checked):
     # Keys that users may expect, which get an explanation in place of a spelling hint.
     unsupported: ClassVar[Mapping[str, str]] = {}
 
+    def as_given(self) -> dict[str, Any]:
+        """The values that are not defaults left standing, as a file would give them."""
+        return {name: getattr(self, name) for name in self.model_fields_set}
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some values changed."""
-        given = {name: getattr(self, name) for name in self.model_fields_set}
-        return build(type(self), given | changes)
+        return build(type(self), self.as_given() | changes)
 
     @classmethod
     def _prepare(cls, values: dict[str, Any]) -> dict[str, Any]:

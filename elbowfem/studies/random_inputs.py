@@ -198,5 +198,4 @@ def wall_warnings(case: AnalyticCase, wall: Input, diameter: float) -> list[str]
 
 def deepest_loss(case: AnalyticCase) -> float:
     """The greatest depth that a defect has. With a factor given as a number, none need have one."""
-    depths = (one.scan.sizes[2] if one.scan else one.depth for one in case.defect)
-    return max((depth or 0.0 for depth in depths), default=0.0)
+    return max((one.greatest_depth or 0.0 for one in case.defect), default=0.0)
