@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 
 import elbowfem
 from elbowfem.stats.bandwidth import best_bandwidth, likelihood, log_kernel, reading_step
-from elbowfem.stats.estimate import Contest, Estimate
+from elbowfem.stats.estimate import Contest, DensityEstimate
 from elbowfem.stats.parzen import Parzen
 from elbowfem.stats.series import choose_terms, fit_series, padded_bounds
 
@@ -124,7 +124,7 @@ def test_both_methods_recover_a_normal_law_and_sample_from_it(method):
 
 def test_the_contest_is_on_unseen_readings_and_on_one_scale():
     x = np.random.default_rng(7).normal(size=100)
-    fit, scaled = Estimate(x), Estimate(1000 * x).contest
+    fit, scaled = DensityEstimate(x), DensityEstimate(1000 * x).contest
     assert fit.contest.series < np.log(fit.series.density(x)).mean()
     assert fit.contest.parzen < np.log(fit.parzen.density(x)).mean()
     assert scaled.parzen + np.log(1000) == close(fit.contest.parzen)

@@ -8,7 +8,7 @@ import pytest
 from cases import STRAIGHT, x42
 from elbowfem.analytic.corroded import FLOW_MARGIN, METHODS, Patch
 from elbowfem.analytic.membrane import average_shear_factor, lorenz_factor, plain_pipe_limit
-from elbowfem.studies.code_formulas import Assessment, assess, lowest
+from elbowfem.studies.code_formulas import DefectAssessment, assess_defects, lowest
 
 
 def pressure(method, *values):
@@ -94,7 +94,10 @@ def test_closed_forms_by_hand():
     ],
 )
 def test_a_bend_divides_by_the_lorenz_factor(defect, factor):
-    (bent, sound), (straight, _) = assess(x42(**defect)), assess(x42(STRAIGHT, **defect))
+    (bent, sound), (straight, _) = (
+        assess_defects(x42(**defect)),
+        assess_defects(x42(STRAIGHT, **defect)),
+    )
     assert (bent.lorenz_factor, straight.lorenz_factor) == pytest.approx((factor, 1))
     expected = {name: value / factor for name, value in straight.pressures.items()}
     assert bent.pressures == pytest.approx(expected)
@@ -102,7 +105,7 @@ def test_a_bend_divides_by_the_lorenz_factor(defect, factor):
 
 
 def test_a_deep_defect_gets_reasons_for_the_missing_numbers():
-    deep, _ = assess(x42(depth="82 %"))
+    deep, _ = assess_defects(x42(depth="82 %"))
     missing = {name for name, value in deep.pressures.items() if value is None}
     assert missing == set(deep.reasons) == {"b31g", "modified_b31g"}
     assert "at most 80 % of the wall, and this one is 82 %" in deep.reasons["b31g"]
@@ -110,7 +113,7 @@ def test_a_deep_defect_gets_reasons_for_the_missing_numbers():
 
 def test_the_weakest_defect_leads_unless_one_is_out_of_range():
     def one(number, value, **others):
-        return Assessment(number, 1, dict.fromkeys(METHODS, value) | others, {})
+        return DefectAssessment(number, 1, dict.fromkeys(METHODS, value) | others, {})
 
     found = lowest((one(1, 9, dnv=7), one(2, 8, b31g=None), one(None, 5)))
     assert found == dict.fromkeys(METHODS, 8) | {"dnv": 7, "b31g": None}

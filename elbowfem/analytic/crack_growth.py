@@ -59,7 +59,7 @@ class CrackModel:
 
 
 @dataclass(frozen=True, eq=False)
-class Growth:
+class CrackGrowth:
     """Depth against cycles, each (points,), up to where the growth ends, and why it does."""
 
     depths: Floats
@@ -90,11 +90,11 @@ def crack_life(model: CrackModel) -> float:
     return float(paris_life(*depths, stress / model.intensity_unit, *law))
 
 
-def grow(model: CrackModel) -> Growth:
+def grow(model: CrackModel) -> CrackGrowth:
     """Integrate the law, by Gauss's rule on panels that end at every kink and jump of the rate."""
     depths, end = _path(model)
     if len(depths) == 1:
-        return Growth(depths, np.zeros(1), end)
+        return CrackGrowth(depths, np.zeros(1), end)
     moments, jumps = _moments(model.spectrum, model.exponent)
     if model.threshold:
         depths = np.union1d(depths, _crossings(model, depths, model.threshold / jumps))
@@ -104,7 +104,7 @@ def grow(model: CrackModel) -> Growth:
     # The path ends where the largest range stops acting, so within it that range always acts.
     idle = np.minimum(np.searchsorted(ranges, model.threshold / intensity), len(ranges) - 1)
     rate = model.coefficient * (intensity / model.intensity_unit) ** model.exponent * moments[idle]
-    return Growth(depths, np.r_[0, np.cumsum((half / rate) @ _WEIGHTS)], end)
+    return CrackGrowth(depths, np.r_[0, np.cumsum((half / rate) @ _WEIGHTS)], end)
 
 
 def _path(model: CrackModel) -> tuple[Floats, End]:

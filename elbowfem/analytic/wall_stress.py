@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from elbowfem.analytic.corroded import bulging_factor
 from elbowfem.arrays import Floats
 
+DEEPEST_SHARE = 0.8  # Of the wall: the end of the defect factors' range.
 POISSON_RATIO = 0.3
 THERMAL_MODULUS = 1.2e-5 * 2.15e5  # Expansion times Young's modulus, in MPa a degree.
 

@@ -12,15 +12,15 @@ from elbowfem.io.column import Faults
 from elbowfem.io.tables import Column, Table
 from elbowfem.model.table import nearest
 
-_OF = r"(?:(?:feature|anomaly|defect|metal loss|ml|corrosion|cluster|predicted|reported) )*"
+OF_FEATURE = r"(?:(?:feature|anomaly|defect|metal loss|ml|corrosion|cluster|predicted|reported) )*"
 _WALL = r"(?:wall thickness|wall thick|wall thk|wallthickness|thickness|thk|wall|wt|w t|t)"
-_DEPTH = rf"{_OF}(?:depth|dpth|metal loss|wall loss|loss|ml)(?: (?:of )?(?:wt|wall|t|nwt))?"
+_DEPTH = rf"{OF_FEATURE}(?:depth|dpth|metal loss|wall loss|loss|ml)(?: (?:of )?(?:wt|wall|t|nwt))?"
 _PEAK = r"(?:peak|max|maximum|deepest)"
 _NOT_ITS_DEPTH = (
     r"cover|buri|water|dent|crack|avg|aver|mean|eff|tol|allow|limit|crit|prev|growth|rate|min\b"
     r"|accura|error|conf|залег|залож|вмят|средн|допуст"
 )
-_NOT_ITS_LENGTH = (
+NOT_ITS_LENGTH = (
     r"joint|\bj\b|\bjt\b|pipe|spool|eff|tol|allow|limit|crit|circ|sleeve|section|segment|bend|weld"
     r"|dent|crack|prev|growth|rate|accura|error|труб|секци|допуст"
 )
@@ -28,25 +28,25 @@ _STATION = re.compile(r"(?<=\d)\+(?=\d{2,3}(?:[.,]\d+)?$)")  # 123+45.6 is 12345
 _FROM_ELSEWHERE = r"\bto\b|weld|[ud]/s|\b[ud]s\b|stream|marker|agm|\bg?w\b|rel|шв|репер|маркер"
 
 
-def _unless(words: str, pattern: str) -> str:
+def unless(words: str, pattern: str) -> str:
     return rf"^(?!.*(?:{words})).*(?:{pattern})"
 
 
 # By role, in order of preference.
 PATTERNS = {
     "depth": (
-        rf"^(?:{_OF}{_PEAK} {_DEPTH}|{_DEPTH} {_PEAK})$|^макс\w* глубина|^d {_PEAK}$",
+        rf"^(?:{OF_FEATURE}{_PEAK} {_DEPTH}|{_DEPTH} {_PEAK})$|^макс\w* глубина|^d {_PEAK}$",
         rf"^(?:{_DEPTH}|d ?/ ?w?t|глубина(?: дефекта)?|tiefe|profondeur|profundidad)$",
-        _unless(_NOT_ITS_DEPTH, "depth|глубин|tiefe"),
+        unless(_NOT_ITS_DEPTH, "depth|глубин|tiefe"),
     ),
     "remaining_wall": (
         r"^(?:rem|remaining|residual|min|minimum) (?:wall|wt|t|thick)|^rwt$"
         r"|^остат\w* толщ",
     ),
     "length": (
-        rf"^{_OF}(?:axial )?(?:length|len|lgth|l)(?: axial)?$"
+        rf"^{OF_FEATURE}(?:axial )?(?:length|len|lgth|l)(?: axial)?$"
         r"|^(?:длина(?: дефекта)?|länge|longueur|longitud)$",
-        _unless(_NOT_ITS_LENGTH, r"length|\blen\b|axial extent|длина|länge"),
+        unless(NOT_ITS_LENGTH, r"length|\blen\b|axial extent|длина|länge"),
     ),
     "wall": (
         rf"^(?:pipe )?(?:(?:nominal|nom) (?:pipe )?{_WALL}|{_WALL} (?:nominal|nom)|nwt|tnom)$"
@@ -78,7 +78,7 @@ PATTERNS = {
     "distance": (
         r"^(?:log|abs|absolute|ili) (?:dist|distance)$|^(?:odometer|odo|chainage|wheel count)$",
         r"^(?:dist|distance|дистанция|расстояние|одометр|distanz|entfernung|distancia)$",
-        _unless(_FROM_ELSEWHERE, r"\bdist|odometer|chainage|wheel count|дистанц|расстояние"),
+        unless(_FROM_ELSEWHERE, r"\bdist|odometer|chainage|wheel count|дистанц|расстояние"),
         r"^(?:station|stationing|kp|position|mile ?post)$",
     ),
     "id": (

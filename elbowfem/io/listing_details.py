@@ -8,17 +8,18 @@ from typing import Any
 
 from elbowfem.io import listing_features as features
 from elbowfem.io.headers import bracketed, words
-from elbowfem.io.listing_columns import _NOT_ITS_LENGTH, _OF, Columns, _unless
+from elbowfem.io.listing_columns import NOT_ITS_LENGTH, OF_FEATURE, Columns, unless
 from elbowfem.io.numerals import GAPS, PLAIN
 from elbowfem.io.tables import Column
 from elbowfem.model.anomaly import Details, bend_radius
-from elbowfem.model.defect import _angle
+from elbowfem.model.defect import read_angle
 from elbowfem.model.listing import Listing
 
 PATTERNS = {
     "width": (
-        rf"^{_OF}(?:circ\w* )?(?:width|wid|w)$|^(?:ширина(?: дефекта)?|breite|largeur|ancho)$",
-        _unless(_NOT_ITS_LENGTH.replace("|circ", ""), r"width|circ\w* extent|ширина|breite"),
+        rf"^{OF_FEATURE}(?:circ\w* )?(?:width|wid|w)$"
+        r"|^(?:ширина(?: дефекта)?|breite|largeur|ancho)$",
+        unless(NOT_ITS_LENGTH.replace("|circ", ""), r"width|circ\w* extent|ширина|breite"),
     ),
     "surface": (
         r"^(?:id ?/? ?od|od ?/? ?id|int\w* ?/? ?ext\w*|ext\w* ?/? ?int\w*)$"
@@ -105,7 +106,7 @@ class DetailReader:
         column = self._columns["bend_position"]
         units = self._units.get("bend_position"), column.unit, *bracketed(column.header)
         unit = next(filter(None, units), "degree")
-        return _angle(f"{text} {unit}" if PLAIN.fullmatch(text) else text.lower())
+        return read_angle(f"{text} {unit}" if PLAIN.fullmatch(text) else text.lower())
 
     def _surface(self, text: str) -> str:
         """From a word, or from a yes or a no under a header that names one surface."""

@@ -204,7 +204,7 @@ def _read_long(top: Table, layout: _Layout, history: History) -> _Read:
 
     places = {role: place(column) for role, column in layout.numbers.items()}
     timed = [place(column) for column in (layout.date, layout.clock) if column]
-    moments = long_log.Moments(layout.date) if layout.date else None
+    moments = long_log.Timestamps(layout.date) if layout.date else None
     mark, total, numbers = long_log.decimal_mark(top), 0, []
     summaries: list[int] = []
     parts: dict[str, list[Floats]] = {role: [] for role in places}

@@ -122,7 +122,7 @@ def decimal_mark(top: Table) -> str:
     return top.decimal or (min(top.marks) if len(top.marks) == 1 else plain)
 
 
-class Moments:
+class Timestamps:
     """Collects blocks of dates. Day and month are told apart at the end, by the whole file."""
 
     def __init__(self, column: Column) -> None:

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator
 from elbowfem.errors import InputError
 from elbowfem.model.case import MAX_DEFECTS, Case, MeshOptions
 from elbowfem.model.crack import Crack
-from elbowfem.model.defect import Defect, _depth
+from elbowfem.model.defect import Defect, refuse_share
 from elbowfem.model.fatigue import Fatigue, Gauge
 from elbowfem.model.history import History
 from elbowfem.model.load import Load
@@ -84,7 +84,7 @@ class AnalyticDefect(Defect):
     """The keys of `Defect`. Only the length and the greatest depth enter the formulas."""
 
     length: Extent | None = None
-    depth: Annotated[Extent, BeforeValidator(_depth)] | None = None
+    depth: Annotated[Extent, BeforeValidator(refuse_share)] | None = None
 
     def _rules(self) -> Iterable[Rule]:
         return (self._check_keys,)

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator
 
 from elbowfem.errors import InputError
 from elbowfem.model.case import Case
-from elbowfem.model.defect import ANGLES, DEPTH_OVER_WALL, MARGIN_WALLS, _angle
+from elbowfem.model.defect import ANGLES, DEPTH_OVER_WALL, MARGIN_WALLS, read_angle
 from elbowfem.model.listing import Listing
 from elbowfem.model.pipe import DEFAULT_LEG_DIAMETERS, MIN_BEND_DIAMETERS
 from elbowfem.model.quantities import convert
@@ -63,7 +63,7 @@ class Modelling(Table):
 
     fe: Annotated[int, BeforeValidator(_count)]
     bend_radius: Annotated[str | float, BeforeValidator(_radius)] | None = None
-    bend_position: Annotated[float, BeforeValidator(_angle)] | None = None
+    bend_position: Annotated[float, BeforeValidator(read_angle)] | None = None
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,8 @@ _KEYS = {
 }
 
 
-def _angle(value: object) -> float:
+def read_angle(value: object) -> float:
+    """Degrees from the extrados, from 0 up to 360. `ValueError` if it is no angle."""
     if isinstance(value, str) and value in ANGLES:
         return ANGLES[value]
     try:
@@ -37,7 +38,8 @@ def _angle(value: object) -> float:
         raise ValueError(f"{value!r} is not an angle: {cure}") from None
 
 
-def _depth(value: object) -> object:
+def refuse_share(value: object) -> object:
+    """A case turns a depth in per cent into mm. One that is left had no wall to be taken of."""
     if isinstance(value, str) and value.rstrip().endswith("%"):
         raise ValueError(
             f"{value!r} needs a number and a valid pipe.wall to take the share of; in Python, "
@@ -52,12 +54,12 @@ class Defect(Table):
     shape: Literal["box", "ellipsoid", "band", "scan"] = "box"
     length: Size | None = None
     width: Size | None = None
-    depth: Annotated[Size, BeforeValidator(_depth)] | None = None
+    depth: Annotated[Size, BeforeValidator(refuse_share)] | None = None
     fillet_radius: Size | None = None
     corner_radius: Size | None = None
     scan: Scan | None = None
     surface: Literal["external", "internal"] = "external"
-    angle: Annotated[float, BeforeValidator(_angle)] = 0.0
+    angle: Annotated[float, BeforeValidator(read_angle)] = 0.0
     offset: Annotated[float, within("mm", -1e6, 1e6)] = 0.0
 
     @property

@@ -33,7 +33,6 @@ class Structure:
         self.supports = Supports.of(mesh, ends)
         self.unit_load = self.supports.release(unit_load(mesh, ends))
         self.dofs = mesh.nodes.size - self.supports.count
-        self.factorisations = self.iterations = 0
         self._tree = dissect(mesh.elements, mesh.grid_coordinates, len(mesh.nodes))
         self.choose_factor(compact=True)
 
@@ -86,7 +85,6 @@ class Structure:
         softening = (1 - self.kept_stiffness[self.compact]) * state.softening
         self.assembly.stiffness(replace(state, softening=softening), which, self._matrices)
         self.supports.impose(self.assembly.elements, which, self._matrices)
-        self.factorisations += 1
         try:
             self.cholesky.factorise(self._matrices, changed)
         except NotPositiveDefiniteError:
@@ -97,7 +95,6 @@ class Structure:
 
     def correction(self, residual: Floats) -> Floats:
         """The movement that would balance `residual`, by the last tangent taken."""
-        self.iterations += 1
         return self.supports.release(self.cholesky.solve(residual))
 
 

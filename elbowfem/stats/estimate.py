@@ -42,7 +42,7 @@ class Contest:
         return "series" if self.series - self.parzen > self.standard_error else "parzen"
 
 
-class Estimate:
+class DensityEstimate:
     """Each part is fitted when it is first asked for. `step` is found if it is not given."""
 
     def __init__(

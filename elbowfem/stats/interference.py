@@ -14,7 +14,7 @@ from scipy.optimize.elementwise import find_root
 from elbowfem.arrays import Floats
 from elbowfem.stats.distribution import Constant, Distribution
 
-Load = Callable[..., Floats]
+LoadFunction = Callable[..., Floats]
 
 # No error is claimed below these: the tables of a large sample, and round-off at a law's limits.
 RELATIVE_FLOOR, ABSOLUTE_FLOOR = 1e-6, 1e-15
@@ -27,7 +27,7 @@ _BLOCK = 100_000
 
 
 @dataclass(frozen=True)
-class Chance:
+class Interference:
     """`error` estimates the quadrature's absolute error. It says nothing of the laws' truth."""
 
     probability: float
@@ -35,11 +35,11 @@ class Chance:
 
 
 def interference(
-    load: Load,
+    load: LoadFunction,
     inputs: Sequence[Distribution],
     strength: Distribution,
     breaks: Sequence[Sequence[float]] | None = None,
-) -> Chance:
+) -> Interference:
     """P(load(*inputs) >= strength), all independent.
 
     `load` is zero or more, perhaps infinite, and never turns back as one input rises. `breaks`
@@ -53,7 +53,7 @@ def interference(
         return 1 - 2 * (resisted / (load(*values[:-1]) + resisted))
 
     if all(law.constant for law in laws):
-        return Chance(float(margin(*(np.array(law.support[0]) for law in laws)) >= 0), 0.0)
+        return Interference(float(margin(*(np.array(law.support[0]) for law in laws)) >= 0), 0.0)
     exact = _weightiest(margin, laws)
 
     def failing(*others: Floats) -> Floats:
@@ -74,11 +74,14 @@ def interference(
         if settled or (large and halvings):
             break
     probability = min(results[-1], 1.0)
-    return Chance(probability, max(change, RELATIVE_FLOOR * probability, ABSOLUTE_FLOOR))
+    return Interference(probability, max(change, RELATIVE_FLOOR * probability, ABSOLUTE_FLOOR))
 
 
 def exceedance(
-    load: Load, inputs: Sequence[Distribution], levels: Floats, breaks: Sequence[Sequence[float]]
+    load: LoadFunction,
+    inputs: Sequence[Distribution],
+    levels: Floats,
+    breaks: Sequence[Sequence[float]],
 ) -> Floats:
     """P(load(*inputs) >= level) at each level, by one coarse rule: good enough for a picture."""
 
@@ -98,7 +101,7 @@ def exceedance(
     return (weights @ shares.reshape(len(weights), len(levels))).clip(0, 1)
 
 
-def _weightiest(margin: Load, laws: Sequence[Distribution]) -> int:
+def _weightiest(margin: LoadFunction, laws: Sequence[Distribution]) -> int:
     """The variable whose own scatter moves the margin most. The last needs no root, so is liked."""
     middles, swings = [law.quantile(0.5) for law in laws], []
     for i, law in enumerate(laws):
@@ -107,7 +110,7 @@ def _weightiest(margin: Load, laws: Sequence[Distribution]) -> int:
     return int(np.argmax([*swings[:-1], 2 * swings[-1]]))
 
 
-def _failing_share(margin: Load, law: Distribution, others: Sequence[Floats]) -> Floats:
+def _failing_share(margin: LoadFunction, law: Distribution, others: Sequence[Floats]) -> Floats:
     """The probability under `law` that margin(x, *others) >= 0, for each set of the others."""
     low, high = law.support
     at_low, at_high = (margin(np.full(len(others[0]), end), *others) >= 0 for end in (low, high))
@@ -123,7 +126,7 @@ def _failing_share(margin: Load, law: Distribution, others: Sequence[Floats]) ->
     return share
 
 
-def _expectation(function: Load, rules: Sequence[tuple[Floats, Floats]]) -> float:
+def _expectation(function: LoadFunction, rules: Sequence[tuple[Floats, Floats]]) -> float:
     weights = reduce(np.multiply.outer, [one for _, one in rules])
     kept, total = np.flatnonzero(weights > _NEGLIGIBLE), 0.0
     for start in range(0, len(kept), _BLOCK):

@@ -17,11 +17,12 @@ from elbowfem.model.anomaly import (
     Modelling,
     anomaly_model,
 )
+from elbowfem.model.defect import ANGLES
 from elbowfem.model.listing import some_rows
 from elbowfem.model.table import build
 from elbowfem.studies.assess import TITLES, Assessment
 from elbowfem.studies.assess_results import Solved, SolvedAnomaly
-from elbowfem.studies.burst import burst
+from elbowfem.studies.burst import DEEPEST_TESTED, burst
 from elbowfem.studies.runner import Execution, Lost, Runner, open_runner
 
 _CURES = {
@@ -121,11 +122,11 @@ def _warnings(
         yield f"By finite elements, the pressure is enough to burst {bursting}."
     if refused := rows(lambda at, one: (one.erf or 0) > 1 >= assessment.erf[method][at]):
         yield f"Finite elements give an ERF over 1 for {refused}, which {TITLES[method]} accepts."
-    deep = listing.depth > 0.8 * listing.wall * (1 + 1e-9)
+    deep = listing.depth > DEEPEST_TESTED * listing.wall * (1 + 1e-9)
     if untested := rows(lambda at, one: one.burst_pressure and deep[at]):
         yield (
-            f"Over 80 % of the wall deep: {untested}. No burst test checks finite elements there, "
-            "and so thin a wall may leak whatever its ERF."
+            f"Over {100 * DEEPEST_TESTED:g} % of the wall deep: {untested}. No burst test checks "
+            "finite elements there, and so thin a wall may leak whatever its ERF."
         )
     for name, cure in _CURES.items():
         if lacking := [at for at, one in models.items() if one.cases and name in one.assumed]:
@@ -163,7 +164,7 @@ def _bends_left(
     if np.isnan(severity).all():
         severity = 1 / assessment.failure_pressure[method]
     mildest = np.fmin.reduce(severity[assessment.order[: options.fe]], initial=np.inf)
-    intrados = lorenz_factor(ASSUMED_BEND_DIAMETERS, 0.5, 180.0)
+    intrados = lorenz_factor(ASSUMED_BEND_DIAMETERS, 0.5, ANGLES["intrados"])
     left = listing.in_bend & (severity * intrados > mildest)
     left[list(anomalies)] = False
     if left.any():

@@ -19,9 +19,9 @@ from elbowfem.solvers.limit import TORN_STRAIN, Limit, Step, find_limit
 from elbowfem.solvers.mesh_check import compare_figures, finer_density
 from elbowfem.solvers.solution import Change, Fields
 from elbowfem.solvers.static import model_warnings
-from elbowfem.studies.code_formulas import Assessment, assess, lowest
+from elbowfem.studies.code_formulas import DefectAssessment, assess_defects, lowest
 
-_DEEPEST_TESTED = 0.8  # Of the wall.
+DEEPEST_TESTED = 0.8  # Of the wall, in the burst tests that check the criterion.
 _LARGE_TURN = 10.0  # Degrees. A moment of fixed forces has then lost 1.5 % of its lever.
 
 
@@ -56,7 +56,7 @@ class Burst:
     necking_strain: float
     place: Place
     formulas: dict[str, float | None]
-    assessments: tuple[Assessment, ...]
+    assessments: tuple[DefectAssessment, ...]
     path: tuple[Step, ...] = field(repr=False)
     failing_step: int
     dofs: int
@@ -106,7 +106,7 @@ def burst(case: Case, *, check_mesh: bool = False) -> Burst:
 def _burst(case: Case, mesh: Mesh) -> Burst:
     limit = find_limit(case, mesh)
     pressure = limit.ligament_pressure * average_shear_factor(hardening_exponent(case.material))
-    assessments = assess(case)
+    assessments = assess_defects(case)
     result = Burst(
         case,
         pressure,
@@ -180,9 +180,9 @@ def _warnings(case: Case, limit: Limit) -> Iterator[str]:
             f"The measured curve ends at a plastic strain of {table.necking_strain:.3g}, which is "
             "taken as necking. If the bar went further, the pressures are too low."
         )
-    if any(defect.sizes[2] > _DEEPEST_TESTED * case.pipe.wall for defect in case.defect):
+    if any(defect.sizes[2] > DEEPEST_TESTED * case.pipe.wall for defect in case.defect):
         yield (
-            f"A defect is deeper than {100 * _DEEPEST_TESTED:g} % of the wall. The criterion is "
+            f"A defect is deeper than {100 * DEEPEST_TESTED:g} % of the wall. The criterion is "
             "compared with no burst test so deep, and so thin a ligament may leak sooner."
         )
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from elbowfem.analytic.corroded import METHODS, Patch
 from elbowfem.analytic.membrane import lorenz_factor
 from elbowfem.model import Case, Defect, Pipe
+from elbowfem.model.defect import ANGLES
 
-_INTRADOS = 180.0
+_INTRADOS = ANGLES["intrados"]
 _NARROW = 30.0  # Degrees. Across a wider defect, the factor at the centre would flatter it.
 
 
 @dataclass(frozen=True)
-class Assessment:
+class DefectAssessment:
     """Failure pressures in MPa, by method, of defect number `defect`, or with None of sound wall.
 
     `pressures` are a straight pipe's divided by `lorenz_factor`. Each that is None has its reason.
@@ -24,7 +25,7 @@ class Assessment:
     reasons: dict[str, str]
 
 
-def assess(case: Case) -> tuple[Assessment, ...]:
+def assess_defects(case: Case) -> tuple[DefectAssessment, ...]:
     """Each defect in turn, and last the sound wall where it is weakest."""
     pipe = case.pipe
     defects = [
@@ -34,7 +35,7 @@ def assess(case: Case) -> tuple[Assessment, ...]:
     return (*defects, _assess(case, None, 0.0, 0.0, _factor_at(pipe, _INTRADOS)))
 
 
-def lowest(assessments: tuple[Assessment, ...]) -> dict[str, float | None]:
+def lowest(assessments: tuple[DefectAssessment, ...]) -> dict[str, float | None]:
     """By method, the weakest defect's pressure; None if the method cannot judge one of them."""
     judged = [one for one in assessments if one.defect] or assessments
     found = {name: [one.pressures[name] for one in judged] for name in METHODS}
@@ -43,7 +44,7 @@ def lowest(assessments: tuple[Assessment, ...]) -> dict[str, float | None]:
 
 def _assess(
     case: Case, number: int | None, length: float, depth: float, factor: float
-) -> Assessment:
+) -> DefectAssessment:
     pipe, steel = case.pipe, case.material
     strengths = steel.yield_strength, steel.tensile_strength
     patch = Patch.of(pipe.outer_diameter, pipe.wall, depth, length, *strengths)
@@ -54,7 +55,7 @@ def _assess(
         pressures[name] = None if math.isnan(straight) else straight / factor
         if math.isnan(straight):
             reasons[name] = f"{method.scope}, and this one is {100 * depth / pipe.wall:.4g} %"
-    return Assessment(number, factor, pressures, reasons)
+    return DefectAssessment(number, factor, pressures, reasons)
 
 
 def _factor_at(pipe: Pipe, angle: float) -> float:

@@ -13,7 +13,7 @@ from elbowfem.errors import InputError
 from elbowfem.model.scatter import MAX_READINGS
 from elbowfem.model.table import nearest
 from elbowfem.stats.bandwidth import MIN_READINGS
-from elbowfem.stats.estimate import METHODS, Estimate
+from elbowfem.stats.estimate import METHODS, DensityEstimate
 
 QUANTILES = (0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 MAX_QUANTILES = 100
@@ -29,7 +29,7 @@ class Density:
     kind: ClassVar[str] = "density"
     case: ClassVar[None] = None
 
-    _estimate: Estimate
+    _estimate: DensityEstimate
     quantiles: dict[float, float]
     warnings: tuple[str, ...]
     name: str = ""
@@ -130,7 +130,7 @@ def density(
     if len(quantiles) > MAX_QUANTILES:
         raise InputError([("quantile", f"ask for at most {MAX_QUANTILES}")])
     shares = sorted({*QUANTILES, *_shares(quantiles).tolist()})
-    fit = Estimate(readings, method, resolution)
+    fit = DensityEstimate(readings, method, resolution)
     found = dict(zip(shares, fit.law.quantile(shares).tolist(), strict=True))
     return Density(fit, found, (*fit.doubts(), *_tail_warnings(fit, found)))
 
@@ -170,7 +170,7 @@ def _shares(probability: ArrayLike) -> Floats:
     return shares
 
 
-def _tail_warnings(fit: Estimate, quantiles: dict[float, float]) -> list[str]:
+def _tail_warnings(fit: DensityEstimate, quantiles: dict[float, float]) -> list[str]:
     count, found = len(fit.readings), []
     beyond = [f"{share:g}" for share in quantiles if min(share, 1 - share) * count < 1 - 1e-9]
     if beyond and not fit.constant:

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from elbowfem.analytic.wall_stress import DEEPEST_SHARE
 from elbowfem.errors import InputError
 from elbowfem.model import Case
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.scatter import Law
 from elbowfem.stats.distribution import Constant, Distribution, Truncated
-from elbowfem.stats.estimate import Estimate
+from elbowfem.stats.estimate import DensityEstimate
 from elbowfem.stats.laws import GramCharlier, named_law, uniform
 from elbowfem.studies.density import check_resolution
 
@@ -110,7 +111,7 @@ def _input(case: AnalyticCase | Case, name: str) -> Input:
     return Input(name, law, nominal, description, tuple(warnings), count, observed)
 
 
-def _measured(key: str, given: Law, bounds: tuple[float, float]) -> Estimate:
+def _measured(key: str, given: Law, bounds: tuple[float, float]) -> DensityEstimate:
     if given.values is None:
         cure = "read the case from its file, or give the readings as values"
         raise InputError([(f"{key}.file", f"has not been read: {cure}")])
@@ -123,7 +124,7 @@ def _measured(key: str, given: Law, bounds: tuple[float, float]) -> Estimate:
         cure = f"check {key}.unit, or empty the cell if it marks a missing reading"
         raise InputError([(f"{key}.{'file' if given.file else 'values'}", f"{fault}: {cure}")])
     check_resolution(f"{key}.resolution", given.resolution, values)
-    return Estimate(values, given.method or "parzen", given.resolution)
+    return DensityEstimate(values, given.method or "parzen", given.resolution)
 
 
 def _named(key: str, given: Law) -> Distribution:
@@ -182,11 +183,11 @@ def wall_warnings(case: AnalyticCase, wall: Input, diameter: float) -> list[str]
         raise InputError([("defect.depth", f"{fault}: check the units of both")])
     if case.scatter.wall is None or not deepest:
         return []
-    found, (through, deep) = [], wall.law.cdf([deepest, deepest / 0.8])
+    found, (through, deep) = [], wall.law.cdf([deepest, deepest / DEEPEST_SHARE])
     if deep > 1e-9:
         found.append(
-            f"With probability {deep:.2g} the defect is over 80% of the wall deep, where the "
-            "defect factor does not hold."
+            f"With probability {deep:.2g} the defect is over {DEEPEST_SHARE:.0%} of the wall deep, "
+            "where the defect factor does not hold."
         )
     if through > 1e-12:
         found.append(

@@ -15,7 +15,13 @@ from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.stats.distribution import Distribution, Truncated
-from elbowfem.stats.interference import SMALLEST, Chance, Load, exceedance, interference
+from elbowfem.stats.interference import (
+    SMALLEST,
+    Interference,
+    LoadFunction,
+    exceedance,
+    interference,
+)
 from elbowfem.studies import straight
 from elbowfem.studies.random_inputs import (
     Input,
@@ -63,7 +69,7 @@ class Reliability:
     snip: SnipCheck | None
     warnings: tuple[str, ...]
     _inputs: tuple[Input, Input, Input]  # Pressure, wall and strength.
-    _loads: dict[str, Load]  # The stress for a pressure and a wall, by the name of each answer.
+    _loads: dict[str, LoadFunction]  # By answer: the stress for a pressure and a wall.
     _factors: list[float]  # At the wall's 95, 50 and 5 % quantiles.
     _breaks: tuple[Sequence[float], Sequence[float]]
     fe: straight.SolvedFactor | None = None
@@ -178,7 +184,7 @@ def _solve(
     return falling, solved.factor(pressure.nominal, change)
 
 
-def _loads(stress: Callable[..., Floats], fixed: float) -> dict[str, Load]:
+def _loads(stress: Callable[..., Floats], fixed: float) -> dict[str, LoadFunction]:
     return {"fixed_factor": partial(stress, fixed), "random_factor": partial(stress, None)}
 
 
@@ -225,9 +231,12 @@ def _solved_stress(
 
 
 def _failure(
-    case: AnalyticCase, load: Load, inputs: Sequence[Input], breaks: Sequence[Sequence[float]]
+    case: AnalyticCase,
+    load: LoadFunction,
+    inputs: Sequence[Input],
+    breaks: Sequence[Sequence[float]],
 ) -> Failure:
-    def chance(laws: Sequence[Distribution]) -> Chance:
+    def chance(laws: Sequence[Distribution]) -> Interference:
         return interference(load, laws[:2], laws[2], breaks)
 
     whole, beyond = chance([one.law for one in inputs]), None

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elbowfem.analytic.wall_stress import defect_factor, equivalent_stress, hoop_stress
+from elbowfem.analytic.wall_stress import (
+    DEEPEST_SHARE,
+    defect_factor,
+    equivalent_stress,
+    hoop_stress,
+)
 from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
 
 if TYPE_CHECKING:  # The solver is slow to import, and only `factor = "fe"` needs it.
     from elbowfem.studies.burst import Place
-
-DEEPEST_LOSS = 0.8  # Of the wall: the end of the factors' range.
 
 
 @dataclass(frozen=True)
@@ -101,9 +104,9 @@ def caveats(case: AnalyticCase, random: Collection[str] = ()) -> list[str]:
             "are weaker than any one of them: give such a group as one defect."
         )
     deepest = max((depth for depth, _ in case.patches), default=0.0)
-    if case.pipe.wall and deepest > DEEPEST_LOSS * case.pipe.wall * (1 + 1e-12):
+    if case.pipe.wall and deepest > DEEPEST_SHARE * case.pipe.wall * (1 + 1e-12):
         found.append(
             f"A defect is {deepest / case.pipe.wall:.1%} of the wall deep, and the defect factor "
-            f"holds only to {DEEPEST_LOSS:.0%}."
+            f"holds only to {DEEPEST_SHARE:.0%}."
         )
     return found + [note for one in case.defect if one.scan for note in one.scan.notes]
