@@ -8,6 +8,11 @@ from typing import Any
 class ElbowfemError(Exception):
     """Base of every error that comes with a message meant for the user."""
 
+    @property
+    def one_line(self) -> str:
+        """The message, for a cell of a table."""
+        return " ".join(str(self).split())
+
 
 class InputError(ElbowfemError, ValueError):
     """Bad input. `problems` holds every (key, message) pair that was found."""

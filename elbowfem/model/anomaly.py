@@ -159,5 +159,5 @@ def anomaly_model(listing: Listing, at: int, given: Details, options: Modelling)
     try:
         cases = [build(Case, {"pipe": one, "material": steel, "defect": [defect]}) for one in pipes]
     except InputError as error:
-        return AnomalyModel((), assumed, " ".join(str(error).split()))
+        return AnomalyModel((), assumed, error.one_line)
     return AnomalyModel(tuple(cases), assumed)

@@ -8,6 +8,13 @@ from typing import Any
 from elbowfem.errors import SolverError
 from elbowfem.geometry import POINTS, Mesh, build_mesh
 from elbowfem.model import Case
+from elbowfem.model.pipe import HELD_ENDS
+from elbowfem.solvers.case_warnings import (
+    FREE_ENDS,
+    buckling_warnings,
+    case_warnings,
+    short_curve_warnings,
+)
 from elbowfem.solvers.hardening import hardening_of
 from elbowfem.solvers.kernels import team_for
 from elbowfem.solvers.mesh_check import compare, finer_density
@@ -87,7 +94,7 @@ def _solve(case: Case, mesh: Mesh, effort: Effort, threads: int | None) -> Solut
     elastic = {name: float(unit[sets[name]].max()) for name in zones}
     onset = ramp.first_yield()
     warnings = (
-        *model_warnings(case, mesh),
+        *case_warnings(case, mesh),
         *_warnings(case, levels),
         *([failure] if failure else []),
     )
@@ -128,32 +135,19 @@ def _places(
     return Level(pressure, status, defect, peak("component"), points, defects)
 
 
-def model_warnings(case: Case, mesh: Mesh) -> Iterator[str]:
-    """What any one analysis of the case must say."""
-    yield from mesh.warnings
-    if case.scatter and any(law for _, law in case.scatter):
-        yield "[scatter] is not used: this is the case's own pipe and load. A study draws from it."
-
-
 def _warnings(case: Case, levels: list[Level]) -> Iterator[str]:
     """What a reader could take the wrong way."""
-    table, material = hardening_of(case.material), case.material
-    collapsed = any(level.status == "collapsed" for level in levels)
-    if collapsed and material.curve and table.necking_strain == material.curve.plastic_strain[-1]:
-        yield (
-            f"The measured curve ends at a plastic strain of {table.necking_strain:.3g}, which is "
-            "taken as necking. If the bar went further, collapse is reported too early."
-        )
-    if table.stress[-1] < material.tensile_strength:
+    material = case.material
+    if any(level.status == "collapsed" for level in levels):
+        yield from short_curve_warnings(material, "collapse is reported too early")
+    if hardening_of(material).stress[-1] < material.tensile_strength:
         yield (
             "This hardening curve never reaches the tensile strength, so no level can be "
             "ruptured: the pipe goes from plastic to collapsed."
         )
-    if case.thermal_strain and case.pipe.ends in ("capped", "open"):
-        yield "The ends are free, so the temperature change moves the pipe and stresses nothing."
-    load = case.load
-    if load and (load.bending_moment or load.axial_force < 0 or load.temperature_change > 0):
-        yield "Buckling and wrinkling under compression are not checked."
+    if case.thermal_strain and case.pipe.ends not in HELD_ENDS:
+        yield FREE_ENDS
+    yield from buckling_warnings(case.load)
     strained = [level for level in levels if (level.component.plastic_strain or 0) > 0.05]
     if strained:
         yield (

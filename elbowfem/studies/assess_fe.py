@@ -65,7 +65,7 @@ def _work(task: str) -> dict[str, Any]:
     except ElbowfemError as error:
         # A solver that stops after the ligament has necked has still found the burst pressure.
         if not (isinstance(error, SolverError) and error.solution):
-            return {"reason": " ".join(str(error).split())}
+            return {"reason": error.one_line}
         result = error.solution
     # The limit pressure is not reported here, so that its absence needs no word.
     notes = [one for one in result.warnings if not one.startswith("There is no limit pressure")]

@@ -8,35 +8,20 @@ from typing import Any, ClassVar
 import numpy as np
 
 from elbowfem.analytic.membrane import average_shear_factor
-from elbowfem.arrays import Ints
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh, build_mesh
-from elbowfem.geometry.wrap import Chart, from_space
-from elbowfem.model import Case, Defect
+from elbowfem.geometry.place import Place, place_of
+from elbowfem.model import Case
 from elbowfem.solvers.boundary import face_load
+from elbowfem.solvers.case_warnings import buckling_warnings, case_warnings, short_curve_warnings
 from elbowfem.solvers.hardening import hardening_exponent, hardening_of
 from elbowfem.solvers.limit import TORN_STRAIN, Limit, Step, find_limit
 from elbowfem.solvers.mesh_check import compare_figures, finer_density
 from elbowfem.solvers.solution import Change, Fields
-from elbowfem.solvers.static import model_warnings
 from elbowfem.studies.code_formulas import DefectAssessment, assess_defects, lowest
 
 DEEPEST_TESTED = 0.8  # Of the wall, in the burst tests that check the criterion.
 _LARGE_TURN = 10.0  # Degrees. A moment of fixed forces has then lost 1.5 % of its lever.
-
-
-@dataclass(frozen=True)
-class Place:
-    """Where the wall fails. In a mirrored model it fails at the mirror images too.
-
-    `defects` numbers those whose zone it is in, from 1, and is empty in sound wall. `angle` and
-    `offset` are measured as a defect's are, in degrees and mm.
-    """
-
-    defects: tuple[int, ...]
-    angle: float
-    offset: float
-    in_bend: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +57,7 @@ class Burst:
             "ligament_pressure": self.ligament_pressure,
             "limit_pressure": self.limit_pressure,
             "necking_strain": self.necking_strain,
-            "place": asdict(self.place) | {"defects": list(self.place.defects)},
+            "place": self.place.to_dict(),
             "formulas": dict(self.formulas),
             "assessments": [asdict(one) for one in self.assessments],
             "path": [asdict(step) for step in self.path],
@@ -120,7 +105,7 @@ def _burst(case: Case, mesh: Mesh) -> Burst:
         limit.failing_step,
         limit.dofs,
         (
-            *model_warnings(case, mesh),
+            *case_warnings(case, mesh),
             *_warnings(case, limit),
             *_load_warnings(case, mesh, limit, pressure),
         ),
@@ -139,17 +124,6 @@ def _headlines(result: Burst) -> Iterator[tuple[str, float]]:
         yield "limit pressure", result.limit_pressure
 
 
-def place_of(case: Case, mesh: Mesh, nodes: Ints) -> Place:
-    """Where these neighbouring nodes are."""
-    numbers = range(1, len(case.defect) + 1)
-    defects = tuple(n for n in numbers if np.isin(nodes, mesh.node_sets[f"defect_{n}"]).any())
-    along, turn, _ = from_space(case.pipe, mesh.nodes[nodes].mean(axis=0)).tolist()
-    line = Defect(angle=round(math.degrees(turn), 6))
-    offset = float(Chart(case.pipe, line).from_pipe(along, 0))
-    in_bend = bool(case.pipe.bend_radius) and abs(along) <= case.pipe.half_bend_length() + 1e-6
-    return Place(defects, line.angle, offset, in_bend)
-
-
 def _end_turn(mesh: Mesh, fields: Fields) -> float:
     """The largest angle, in degrees, by which an end face has turned."""
     moved = replace(mesh, nodes=mesh.nodes + fields.displacement)
@@ -162,7 +136,7 @@ def _end_turn(mesh: Mesh, fields: Fields) -> float:
 
 def _warnings(case: Case, limit: Limit) -> Iterator[str]:
     """What a reader could take the wrong way."""
-    material, table = case.material, hardening_of(case.material)
+    table = hardening_of(case.material)
     if limit.limit_pressure is None:
         why = limit.failure or f"the ligament thinned away (plastic strain {TORN_STRAIN:g}) first"
         highest = max(step.pressure for step in limit.steps)
@@ -175,11 +149,8 @@ def _warnings(case: Case, limit: Limit) -> Iterator[str]:
             "This steel does not harden, so the pressures follow from its yield strength alone. "
             "They are a collapse load: a real pipe bursts later."
         )
-    elif material.curve and table.necking_strain == material.curve.plastic_strain[-1]:
-        yield (
-            f"The measured curve ends at a plastic strain of {table.necking_strain:.3g}, which is "
-            "taken as necking. If the bar went further, the pressures are too low."
-        )
+    else:
+        yield from short_curve_warnings(case.material, "the pressures are too low")
     if any(defect.sizes[2] > DEEPEST_TESTED * case.pipe.wall for defect in case.defect):
         yield (
             f"A defect is deeper than {100 * DEEPEST_TESTED:g} % of the wall. The criterion is "
@@ -195,8 +166,7 @@ def _load_warnings(case: Case, mesh: Mesh, limit: Limit, pressure: float) -> Ite
         yield f"The case's load of {load.pressures[-1]:g} MPa is above the burst pressure."
     if load.preloaded:
         yield "The code formulas know only the pressure, and leave out the case's other loads."
-    if load.bending_moment or load.axial_force < 0 or load.temperature_change > 0:
-        yield "Buckling and wrinkling under compression are not checked."
+    yield from buckling_warnings(load)
     if (load.axial_force or load.bending_moment) and (
         turn := _end_turn(mesh, limit.fields)
     ) > _LARGE_TURN:

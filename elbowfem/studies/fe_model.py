@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
 from elbowfem.geometry import Mesh, build_mesh
+from elbowfem.geometry.place import place_of
 from elbowfem.model import Case
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.model.table import Table, build
+from elbowfem.solvers.case_warnings import FREE_ENDS
 from elbowfem.solvers.wall_axes import WallStresses, wall_stresses
-from elbowfem.studies.burst import place_of
 from elbowfem.studies.straight import SolvedFactor
 
 
@@ -86,7 +87,7 @@ def model_warnings(case: AnalyticCase, model: ElasticModel, heated: bool) -> Ite
     if case.pipe.bend_angle and not case.pipe.bend_radius:
         yield "pipe.bend_angle is not used: with no bend_radius the pipe is straight."
     if heated and ends not in HELD_ENDS:
-        yield "The ends are free, so the temperature change moves the pipe and stresses nothing."
+        yield FREE_ENDS
     elif heated and case.pipe.bend_radius:
         yield (
             f"A bend's thermal stress depends on how it is held. Here its ends are {ends}, on legs "

@@ -16,8 +16,8 @@ from elbowfem.analytic.wall_stress import (
 from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
 
-if TYPE_CHECKING:  # The solver is slow to import, and only `factor = "fe"` needs it.
-    from elbowfem.studies.burst import Place
+if TYPE_CHECKING:  # The mesher is slow to import, and only `factor = "fe"` needs it.
+    from elbowfem.geometry.place import Place
 
 
 @dataclass(frozen=True)
@@ -37,8 +37,7 @@ class SolvedFactor:
     interpolation_error: float | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        place = asdict(self.place) | {"defects": list(self.place.defects)}
-        return asdict(self) | {"place": place, "walls": list(self.walls)}
+        return asdict(self) | {"place": self.place.to_dict(), "walls": list(self.walls)}
 
 
 def case_factor(case: AnalyticCase, wall: ArrayLike | None = None) -> Floats:

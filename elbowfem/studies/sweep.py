@@ -126,7 +126,7 @@ def _work(analysis: str, task: _Task) -> Row:
         with threadpool_limits(1, "blas"):
             result = solve(task.case) if analysis == "solve" else burst(task.case)
     except ElbowfemError as fault:
-        result, error = getattr(fault, "solution", None), " ".join(str(fault).split())
+        result, error = getattr(fault, "solution", None), fault.one_line
     if result is None:
         return {"status": "unsolved", "error": error}
     document = result.to_dict()
