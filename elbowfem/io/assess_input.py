@@ -183,7 +183,7 @@ def _from_case(case: AnalyticCase, name: str, options: Screening) -> Listing:
     warnings = [note for one in case.defect if one.scan for note in one.scan.notes]
     if len(case.defect) > 1:
         warnings.append("Each defect is assessed alone. Close ones interact, and fail sooner.")
-    if load.temperature_change or load.axial_force or load.bending_moment:
+    if load.preloaded:
         warnings.append("The formulas know only pressure: the case's other loads are not used.")
     if case.scatter.model_fields_set:
         warnings.append("[scatter] is not used: the formulas take the nominal values.")

@@ -47,9 +47,7 @@ class Elastic:
     def at(self, pressure: float, share: float) -> Equilibrium | None:
         """The solution under a pressure and a share of the preloads; None if it would yield."""
         found = _sum(pressure, (pressure, self.pressure), (share, self.preload))
-        return (
-            found if (von_mises(found.state.stress) <= self._virgin.history[:, 7]).all() else None
-        )
+        return found if (von_mises(found.state.stress) <= self._virgin.yield_stress).all() else None
 
 
 def restart(structure: Structure, compact: bool) -> None:

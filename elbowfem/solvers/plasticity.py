@@ -65,6 +65,10 @@ class State:
     def plastic_strain(self) -> Floats:
         return self.history[:, 6]
 
+    @property
+    def yield_stress(self) -> Floats:
+        return self.history[:, 7]
+
 
 def von_mises(stress: Floats) -> Floats:
     """(n,) from stresses (n, 6)."""
