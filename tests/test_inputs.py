@@ -105,7 +105,7 @@ def test_a_value_of_the_wrong_kind_never_crashes_the_reader(tmp_path, value):
     ("changes", "said"),
     [
         ({"samples = 4": "samples = 1_000_000_000"}, "monte_carlo.samples: 1,000,000,000 is past"),
-        ({"samples = 4": "samples = 1e5", "[35, 45]": "[1, 2, 3, 4]"}, "limit of 300,000 solves"),
+        ({"samples = 4": "samples = 1e5", "[35, 45]": "[1, 2, 3, 4]"}, "limit of 300,000: take"),
         ({"[35, 45]": str(list(range(500)))}, "monte_carlo.years: has 500 entries"),
         ({STUDY[len(CASE) :]: ""}, "growth: is missing"),
     ],
