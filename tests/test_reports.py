@@ -99,7 +99,7 @@ for key in "Right Left Left Up Down Down x z".split():
     plotter.iren.interactor.SetKeySym(key)
     plotter.iren.interactor.InvokeEvent("KeyPressEvent")
     tops = [f"{bar.GetLookupTable().GetRange()[1]:.4g}" for bar in plotter.scalar_bars.values()]
-    peak = plotter.actors["label"].GetText(2).split("peak ")[1:]
+    peak = plotter.actors["label"].GetText(2).partition("peak ")[2].split()[:1]
     assert tops == peak or peak == ["0"], (tops, peak)
     print(*vars(window.view).values(), sep=",")
 """
@@ -135,3 +135,27 @@ def test_only_the_outer_faces_are_drawn():
     area = np.linalg.norm(np.cross(c - a, d - b), axis=1).sum() / 2
     walls, cuts = np.pi * (254 + 241.5) * 1500, 2 * 12.5 * (1500 + np.pi * 247.75)
     assert area == pytest.approx(walls + cuts, rel=1e-3)
+
+
+BAR = """
+import sys, pyvista
+from elbowfem.io.results import load
+from elbowfem.report.scene import Scene, View
+from elbowfem.report.units import shown_in
+plotter = pyvista.Plotter(off_screen=True, window_size=[200, 150])
+for field in "von_mises", "displacement":
+    for units in "si", "us":
+        with shown_in(units):
+            Scene(load(sys.argv[1]), plotter).draw(View(field=field))
+        [(title, bar)] = plotter.scalar_bars.items()
+        print(title.split()[-1], bar.GetLookupTable().GetRange()[1])
+"""
+
+
+def test_a_colour_bar_is_in_the_units_asked_for(solved, tmp_path):
+    said = subprocess.check_output([sys.executable, "-c", BAR, solved], text=True).split()
+    assert said[::2] == ["MPa", "psi", "mm", "in"]
+    mpa, psi, mm, inches = map(float, said[1::2])
+    assert (psi / mpa, mm / inches) == pytest.approx((145.0377, 25.4))
+    assert run("view", solved, "--units", "us", "--screenshot", tmp_path / "us.png").status == 0
+    assert (imread(tmp_path / "us.png") != imread(solved / "von_mises.png")).any()

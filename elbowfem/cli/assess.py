@@ -1,9 +1,8 @@
 """The command that screens a listing by the code formulas."""
 
 import json
-import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+import re
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,7 +10,18 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import elbowfem
-from elbowfem.cli.options import Json, NoReport, Out, results_folder
+from elbowfem.cli.options import (
+    Decimal,
+    Jobs,
+    Json,
+    NoReport,
+    Out,
+    Output,
+    Sheet,
+    System,
+    Units,
+    results_folder,
+)
 from elbowfem.errors import InputError
 
 _SHOWN = 10
@@ -32,13 +42,11 @@ def _by_role(option: str, pairs: list[str] | None, example: str) -> dict[str, st
     return found
 
 
-@contextmanager
-def _resumable() -> Iterator[None]:
-    try:
-        yield
-    except KeyboardInterrupt:
-        print("Stopped. Finished solves are kept: the same command resumes.", file=sys.stderr)
-        raise
+def _refuse_bare(**options: str | None) -> None:
+    """Someone who reads inches and psi may well mean them, and a bare number is not read so."""
+    fault = "a bare number is in mm or MPa, even with --units us: write it with its unit"
+    if bare := [name for name, text in options.items() if re.fullmatch(r"[\d.\s]+", text or "")]:
+        raise InputError((f"--{name.replace('_', '-')}", fault) for name in bare)
 
 
 def assess(
@@ -59,7 +67,7 @@ def assess(
     method: Annotated[
         str, Option(metavar="M", help="Rank by b31g, modified_b31g, dnv, pcorrc or shell92.")
     ] = "modified_b31g",
-    sheet: Annotated[str | None, Option(metavar="S", help="The workbook's sheet.")] = None,
+    sheet: Sheet = None,
     column: Annotated[
         list[str] | None,
         Option(metavar="ROLE=NAME", help="Name a column, or give none to ignore it."),
@@ -67,7 +75,7 @@ def assess(
     unit: Annotated[
         list[str] | None, Option(metavar="ROLE=UNIT", help="A column's unit, such as depth=%.")
     ] = None,
-    decimal: Annotated[str | None, Option(metavar="MARK", help='"." or ",", if in doubt.')] = None,
+    decimal: Decimal = None,
     profile: Annotated[bool, Option("--profile", help="The table is one depth profile.")] = False,
     explain: Annotated[bool, Option("--explain", help="Show each step with its numbers.")] = False,
     row: Annotated[
@@ -88,13 +96,11 @@ def assess(
             show_default="intrados",
         ),
     ] = None,
-    jobs: Annotated[
-        int | None,
-        Option("--jobs", "-j", help="Worker processes for --fe.", show_default="all cores"),
-    ] = None,
+    jobs: Jobs = None,
     out: Out = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Rank metal loss by B31G, modified B31G, DNV-RP-F101, PCORRC and Shell-92.
 
@@ -102,17 +108,23 @@ def assess(
 
     Example: elbowfem assess studies/synthetic_listing.csv --diameter "20 in"
     """
-    from elbowfem.cli.terminal import blaming, progress_bar, show
+    from elbowfem.cli.terminal import blaming, keep, resumable, show
     from elbowfem.folders import locked
     from elbowfem.report import assess_summary as summary
-    from elbowfem.report.assess_solved import solved_parts
+    from elbowfem.report.units import shown_in
 
+    if units == System.us:
+        _refuse_bare(
+            diameter=diameter,
+            wall=wall,
+            yield_strength=yield_strength,
+            tensile_strength=tensile_strength,
+            pressure=pressure,
+            flow_stress=flow_stress,
+            bend_radius=bend_radius,
+        )
     target = results_folder(out, source, "assess")
-    with blaming(source), ExitStack() as solving:
-        progress = None
-        if fe is not None:
-            solving.enter_context(_resumable())
-            progress = solving.enter_context(progress_bar("Anomalies"))
+    with blaming(source), nullcontext() if fe is None else resumable("Anomalies") as progress:
         result = elbowfem.assess(
             source,
             diameter=diameter,
@@ -138,7 +150,7 @@ def assess(
             progress=progress,
         )
     abridged = replace(result, limit=_SAVED)
-    with locked(target) as folder:
+    with locked(target) as folder, shown_in(units):
         document = (result if as_json else abridged).to_dict()
         if as_json:
             # Only the encoder that does not indent is fast enough for a long listing.
@@ -146,13 +158,7 @@ def assess(
             print(json.dumps(document, indent=indent, allow_nan=False), flush=True)
         else:
             working = summary.explanation(document) if explain or row else []
-            ranking = [*summary.ranking(document, _SHOWN), *solved_parts(document)]
-            show(
-                [summary.sources_table(document), *working, *ranking, "", summary.verdict(document)]
-            )
-        for warning in document["warnings"]:
-            print(f"Warning: {warning}", file=sys.stderr)
-        del document
-        elbowfem.save(abridged, folder)
-        where = f"Results: {folder}" if no_report else f"Report: {elbowfem.write_report(folder)}"
-        print(where, file=sys.stderr if as_json else sys.stdout)
+            verdict, *tables = summary.assess_summary(document)
+            show([summary.sources_table(document), *working, *tables, "", verdict])
+        document = {"warnings": document["warnings"]}  # The rest may be a million rows.
+        keep(abridged, document, folder, Output(as_json, no_report, units))

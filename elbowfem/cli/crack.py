@@ -1,10 +1,23 @@
 """The `crack` command."""
 
-from elbowfem.cli.options import CaseFile, Json, NoReport, Out, results_folder
+from elbowfem.cli.options import (
+    CaseFile,
+    Json,
+    NoReport,
+    Out,
+    Output,
+    System,
+    Units,
+    results_folder,
+)
 
 
 def crack(
-    case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
+    case: CaseFile,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Find how long a crack takes to grow, and the error of that life.
 
@@ -12,9 +25,8 @@ def crack(
     """
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.io.case_file import load_for
-    from elbowfem.report.crack_summary import crack_summary
     from elbowfem.studies import crack as analysis
 
     with blaming(case):
         result = analysis.crack(load_for(case, ("history",)))
-    deliver(result, crack_summary, results_folder(out, case, "crack"), as_json, no_report)
+    deliver(result, results_folder(out, case, "crack"), Output(as_json, no_report, units))

@@ -1,7 +1,7 @@
 """The finite-element commands."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Option
 
@@ -13,8 +13,11 @@ from elbowfem.cli.options import (
     Json,
     NoReport,
     Out,
+    Output,
     Results,
     Scheduler,
+    System,
+    Units,
     results_folder,
 )
 
@@ -41,14 +44,14 @@ def solve(
     check_mesh: CheckMesh = False,
     as_json: Json = False,
     no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Find the elastoplastic stresses at each pressure.
 
     Example: elbowfem solve geometry/x42_elbow.toml
     """
-    from elbowfem.report.summaries import solve_summary
 
-    _analyse("solve", solve_summary, case, out, check_mesh, as_json, no_report)
+    _analyse("solve", case, out, check_mesh, Output(as_json, no_report, units))
 
 
 def burst(
@@ -57,25 +60,17 @@ def burst(
     check_mesh: CheckMesh = False,
     as_json: Json = False,
     no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Find the burst pressure, with the code formulas beside it.
 
     Example: elbowfem burst geometry/x42_elbow.toml
     """
-    from elbowfem.report.burst_summary import burst_summary
 
-    _analyse("burst", burst_summary, case, out, check_mesh, as_json, no_report)
+    _analyse("burst", case, out, check_mesh, Output(as_json, no_report, units))
 
 
-def _analyse(
-    name: str,
-    summary: Any,
-    case: Path,
-    out: Path | None,
-    check_mesh: bool,
-    as_json: bool,
-    no_report: bool,
-) -> None:
+def _analyse(name: str, case: Path, out: Path | None, check_mesh: bool, output: Output) -> None:
     """Run the public function `name`. If its solver fails, what it reached is still delivered."""
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.folders import locked
@@ -86,9 +81,9 @@ def _analyse(
             result = getattr(elbowfem, name)(loaded, check_mesh=check_mesh)
         except elbowfem.SolverError as error:
             if error.solution:
-                deliver(error.solution, summary, folder, as_json, no_report)
+                deliver(error.solution, folder, output)
             raise
-        deliver(result, summary, folder, as_json, no_report)
+        deliver(result, folder, output)
 
 
 def study(
@@ -98,6 +93,7 @@ def study(
     scheduler: Scheduler = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Find how the chance of yield and rupture grows with the years.
 
@@ -107,7 +103,6 @@ def study(
     """
     from elbowfem.cli.terminal import blaming, deliver, resumable
     from elbowfem.folders import locked
-    from elbowfem.report.study_summary import study_summary
 
     loaded = elbowfem.load_case(case)
     with blaming(case), locked(results_folder(out, case, "study")) as folder:
@@ -115,7 +110,7 @@ def study(
             result = elbowfem.run_study(
                 loaded, folder, jobs=jobs, scheduler=scheduler, progress=progress
             )
-        deliver(result, study_summary, folder, as_json, no_report)
+        deliver(result, folder, Output(as_json, no_report, units))
     if all(row.unsolved == row.samples for row in result.results):
         raise elbowfem.SolverError("no sample could be solved: the warning above says why")
 
@@ -127,6 +122,7 @@ def sweep(
     scheduler: Scheduler = None,
     as_json: Json = False,
     no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Run solve or burst over a grid or a table of inputs.
 
@@ -137,7 +133,6 @@ def sweep(
     from elbowfem.cli.terminal import blaming, deliver, resumable
     from elbowfem.folders import locked
     from elbowfem.io.sweep_input import load_plan
-    from elbowfem.report.sweep_summary import sweep_summary
     from elbowfem.studies.runner import Execution
     from elbowfem.studies.sweep import run_sweep
 
@@ -145,7 +140,7 @@ def sweep(
     with blaming(case), locked(results_folder(out, case, "sweep")) as folder:
         with resumable() as progress:
             result = run_sweep(plan, Execution(folder, jobs, scheduler, progress))
-        deliver(result, sweep_summary, folder, as_json, no_report)
+        deliver(result, folder, Output(as_json, no_report, units))
     if not any(row["status"] in ("solved", "partial") for row in result.rows):
         raise elbowfem.SolverError("no case could be solved: the warnings above say why")
 
@@ -163,6 +158,7 @@ def view(
     screenshot: Annotated[
         Path | None, Option(metavar="FILE", help="Draw into a PNG; needs no display.")
     ] = None,
+    units: Units = System.si,
 ) -> None:
     """Show a saved solve or burst in a 3D window.
 
@@ -170,7 +166,9 @@ def view(
     """
     from elbowfem.io.results import load
     from elbowfem.report.render import View, show
+    from elbowfem.report.units import shown_in
 
-    show(load(folder), View(level, field, cut, close_up), screenshot)
+    with shown_in(units):
+        show(load(folder), View(level, field, cut, close_up), screenshot)
     if screenshot:
         print(f"Wrote {screenshot}")

@@ -9,7 +9,7 @@ import typer
 
 import elbowfem
 from elbowfem.cli import assess, crack, doctor, elements, fatigue, statistics
-from elbowfem.cli.options import Results
+from elbowfem.cli.options import Results, System, Units
 from elbowfem.errors import ElbowfemError, InputError
 
 app = typer.Typer(
@@ -53,12 +53,12 @@ def init(
     print(f'Next: elbowfem solve "{folder / "geometry" / "x42_elbow.toml"}"')
 
 
-def report(folder: Results) -> None:
+def report(folder: Results, units: Units = System.si) -> None:
     """Draw report.html again from saved results, with no solving.
 
-    Example: elbowfem report results/x42_elbow_solve
+    Example: elbowfem report results/x42_elbow_solve --units us
     """
-    print(f"Report: {elbowfem.write_report(folder)}")
+    print(f"Report: {elbowfem.write_report(folder, units)}")
 
 
 for command in (

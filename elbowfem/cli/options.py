@@ -1,5 +1,7 @@
 """The arguments and options that commands share."""
 
+from dataclasses import dataclass
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -22,13 +24,41 @@ CheckMesh = Annotated[
     bool, Option("--check-mesh", help="Solve at the next density too, and compare.")
 ]
 Jobs = Annotated[
-    int | None, Option("--jobs", "-j", help="Worker processes.", show_default="all cores")
+    int | None,
+    Option("--jobs", "-j", metavar="N", help="Worker processes.", show_default="all cores"),
 ]
 Scheduler = Annotated[
     str | None,
     Option(metavar="tcp://HOST:PORT", help="Solve on this Dask scheduler's workers."),
 ]
 NoReport = Annotated[bool, Option("--no-report", help="Skip the pictures and report.html.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")]
+Decimal = Annotated[
+    str | None, Option(metavar="MARK", help='"." or ",", where 1,050 could be either.')
+]
+
+
+class System(StrEnum):
+    si = "si"
+    us = "us"
+
+
+Units = Annotated[
+    System,
+    Option(
+        case_sensitive=False,
+        help="Show mm and MPa, or inches and psi. Inputs, JSON and data files are not affected.",
+    ),
+]
+
+
+@dataclass(frozen=True)
+class Output:
+    """How a command was asked to give its result."""
+
+    as_json: bool
+    no_report: bool
+    units: str
 
 
 def results_folder(out: Path | None, source: Path, command: str) -> Path:

@@ -6,7 +6,18 @@ from typing import Annotated
 from typer import Argument, Option
 
 import elbowfem
-from elbowfem.cli.options import CaseFile, Json, NoReport, Out, results_folder
+from elbowfem.cli.options import (
+    CaseFile,
+    Decimal,
+    Json,
+    NoReport,
+    Out,
+    Output,
+    Sheet,
+    System,
+    Units,
+    results_folder,
+)
 
 
 def density(
@@ -16,8 +27,8 @@ def density(
     column: Annotated[
         str | None, Option(help="Its header or number.", show_default="the only one of numbers")
     ] = None,
-    sheet: Annotated[str | None, Option(help="The workbook's sheet.")] = None,
-    decimal: Annotated[str | None, Option(help='"." or ",", where 1,050 could be either.')] = None,
+    sheet: Sheet = None,
+    decimal: Decimal = None,
     method: Annotated[str, Option(help="parzen, series or best.")] = "parzen",
     resolution: Annotated[
         float | None, Option(help="The step to which readings are rounded.", show_default="found")
@@ -32,6 +43,7 @@ def density(
         bool, Option("--json", help="Print one JSON document, in the column's own unit.")
     ] = False,
     no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Fit a density to a column of measurements, and give its quantiles.
 
@@ -41,7 +53,6 @@ def density(
 
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.io.readings_file import read_readings
-    from elbowfem.report.statistics_summaries import density_summary
 
     with blaming(table):
         found = read_readings(table, column, sheet, decimal)
@@ -56,11 +67,15 @@ def density(
             warnings=(*found.notes, *result.warnings),
             draws=None if samples is None else result.sample(samples, seed),
         )
-    deliver(result, density_summary, results_folder(out, table, "density"), as_json, no_report)
+    deliver(result, results_folder(out, table, "density"), Output(as_json, no_report, units))
 
 
 def reliability(
-    case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
+    case: CaseFile,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Find a pipe's probability of failure, and its risk level.
 
@@ -68,16 +83,19 @@ def reliability(
     """
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.io.case_file import load_for
-    from elbowfem.report.statistics_summaries import reliability_summary
 
     with blaming(case):
         result = elbowfem.reliability(load_for(case, ("scatter",)))
     folder = results_folder(out, case, "reliability")
-    deliver(result, reliability_summary, folder, as_json, no_report)
+    deliver(result, folder, Output(as_json, no_report, units))
 
 
 def monitor(
-    case: CaseFile, out: Out = None, as_json: Json = False, no_report: NoReport = False
+    case: CaseFile,
+    out: Out = None,
+    as_json: Json = False,
+    no_report: NoReport = False,
+    units: Units = System.si,
 ) -> None:
     """Follow the safety factor month by month, from a daily log.
 
@@ -85,8 +103,7 @@ def monitor(
     """
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.io.case_file import load_for
-    from elbowfem.report.statistics_summaries import monitor_summary
 
     with blaming(case):
         result = elbowfem.monitor(load_for(case, ("scatter", "history")))
-    deliver(result, monitor_summary, results_folder(out, case, "monitor"), as_json, no_report)
+    deliver(result, results_folder(out, case, "monitor"), Output(as_json, no_report, units))

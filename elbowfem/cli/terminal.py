@@ -12,8 +12,11 @@ from rich import table as rich_table
 from rich.console import Console
 
 import elbowfem
+from elbowfem.cli.options import Output
 from elbowfem.errors import InputError
+from elbowfem.report import answers
 from elbowfem.report.page import Part, Table
+from elbowfem.report.units import files_note, shown_in
 
 
 @contextmanager
@@ -25,24 +28,28 @@ def blaming(source: Path) -> Iterator[None]:
         raise InputError(error.problems, error.source or source) from None
 
 
-def deliver(
-    result: Any,
-    summary: Callable[[dict[str, Any]], Sequence[Part]],
-    folder: Path,
-    as_json: bool,
-    no_report: bool,
-) -> None:
+def deliver(result: Any, folder: Path, output: Output) -> None:
     """Print the answer, then save it, then draw it: a later step's failure loses no earlier one."""
     document = result.to_dict()
-    if as_json:
-        print(json.dumps(document, indent=2, allow_nan=False), flush=True)
-    else:
-        show(summary(document))
-    for warning in document["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
+    with shown_in(output.units):
+        if output.as_json:
+            print(json.dumps(document, indent=2, allow_nan=False), flush=True)
+        else:
+            show(answers.summary(result.kind, document))
+    keep(result, document, folder, output)
+
+
+def keep(result: Any, document: dict[str, Any], folder: Path, output: Output) -> None:
+    """What follows the answer: its warnings, its files and its report."""
+    with shown_in(output.units):
+        for warning in answers.warnings(result.kind, document):
+            print(f"Warning: {warning}", file=sys.stderr)
+        notes = files_note()
     elbowfem.save(result, folder)
-    where = f"Results: {folder}" if no_report else f"Report: {elbowfem.write_report(folder)}"
-    print(where, file=sys.stderr if as_json else sys.stdout)
+    where = f"Results: {folder}"
+    if not output.no_report:
+        where = f"Report: {elbowfem.write_report(folder, output.units)}"
+    print(*notes, where, sep="\n", file=sys.stderr if output.as_json else sys.stdout)
 
 
 def show(parts: Sequence[Part]) -> None:
@@ -62,10 +69,10 @@ def show(parts: Sequence[Part]) -> None:
 
 
 @contextmanager
-def resumable() -> Iterator[Callable[[int, int], None]]:
+def resumable(label: str = "Solves") -> Iterator[Callable[[int, int], None]]:
     """The progress bar of a run whose solves are stored."""
     try:
-        with progress_bar("Solves") as update:
+        with progress_bar(label) as update:
             yield update
     except KeyboardInterrupt:
         print("Stopped. Finished solves are kept: the same command resumes.", file=sys.stderr)

@@ -6,13 +6,15 @@ is not in `_WRITERS` has a module `<kind>_files` here, with a function `write` o
 
 import csv
 import json
+import platform
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from importlib import import_module
+from importlib import import_module, metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol
 
-from elbowfem.errors import InputError
+from elbowfem.errors import ElbowfemError, InputError
 from elbowfem.folders import PathLike, locked, replacing, write_text
 from elbowfem.io.text import read_text
 from elbowfem.model import Case
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
 FORMAT = 1
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
+# Those that a number can depend on, by being read or computed.
+_LIBRARIES = "numpy scipy numba gmsh scikit-fem scikit-learn rainflow pint pandas python-calamine"
 
 
 class Result(Protocol):
@@ -50,6 +54,7 @@ class Saved:
     inputs: Case | AnalyticCase | None
     result: dict[str, Any]
     extras: dict[str, Any]
+    libraries: dict[str, str]
 
     @property
     def case(self) -> Case:
@@ -73,6 +78,7 @@ def save(result: Result, folder: PathLike) -> Path:
             "format": FORMAT,
             "kind": result.kind,
             "version": VERSION,
+            "libraries": _libraries(),
             "files": files,
             "analytic": isinstance(result.case, AnalyticCase),
             "case": case,
@@ -81,6 +87,14 @@ def save(result: Result, folder: PathLike) -> Path:
         }
         write_text(path / RESULT_FILE, json.dumps(document, indent=1, allow_nan=False))
     return path
+
+
+def _libraries() -> dict[str, str]:
+    found = {"Python": platform.python_version()}
+    for name in _LIBRARIES.split():
+        with suppress(metadata.PackageNotFoundError):
+            found[name] = metadata.version(name)
+    return found
 
 
 def load(folder: PathLike) -> Saved:
@@ -104,6 +118,7 @@ def load(folder: PathLike) -> Saved:
             case,
             document["result"],
             document["extras"],
+            document.get("libraries", {}),
         )
     except InputError as error:
         raise InputError(error.problems, file) from None
@@ -172,9 +187,21 @@ def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]
     write_csv(folder / "samples.csv", study.samples())
     if study.surrogate:
         write_csv(folder / "solves.csv", study.surrogate.solves)
-    return ["samples.csv", *["solves.csv"] * bool(study.surrogate)], {
-        "histograms": study.histograms()
-    }
+    extras = {"histograms": study.histograms(), "meshes": _mean_defect_meshes(study)}
+    return ["samples.csv", *["solves.csv"] * bool(study.surrogate)], extras
+
+
+def _mean_defect_meshes(study: "Study") -> list[dict[str, float]]:
+    """In the first and last years that it was solved. The store keeps no mesh, so they are new."""
+    from elbowfem.geometry import build_mesh
+    from elbowfem.studies.outcome import case_of
+
+    years = [one for one in study.mean_defect.history if one.depth and one.first_yield_pressure]
+    sizes = dict.fromkeys((one.length, one.width, one.depth) for one in years[:1] + years[-1:])
+    try:
+        return [build_mesh(case_of(study.case, one)).summary() for one in sizes]
+    except ElbowfemError:  # A cluster's client need have no mesher.
+        return []
 
 
 # By kind of result: writes its files, and returns their names and what only the report needs.

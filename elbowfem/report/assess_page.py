@@ -9,24 +9,34 @@ from elbowfem.arrays import Flags, Floats
 from elbowfem.io.results import Saved
 from elbowfem.report import assess_summary as summary
 from elbowfem.report.assess_solved import solved_parts
+from elbowfem.report.mesh_quality import many_meshes
 from elbowfem.report.page import Page, Part, Picture, Section, Table
-from elbowfem.report.plots import figure, gaps
+from elbowfem.report.plots import figure, gaps, measure
+from elbowfem.report.rewording import reworded
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    DISTANCE,
+    LENGTH,
+    STRESS,
+)
 from elbowfem.studies.assess import TITLES
 
 _WORST = 20
 _ROWS = 50
-_METHOD = (
+_ASSUMPTIONS = (
     "The formulas follow open implementations and a vendor's results, not the standards' own "
     "text. They are for blunt metal loss in straight pipe, under pressure alone.",
-    "The safe pressure is the design factor times the failure pressure, for every method: "
-    "DNV-RP-F101's partial safety factors are not applied, nor the 1.05 of its best estimate. "
-    "B31G-1991 gives its own safe pressure, which never exceeds the design pressure.",
-    "The ERF is the operating pressure over the safe pressure. Over 1, an anomaly is refused.",
     "Sizes are taken as listed, with no tool tolerance and no growth. Each anomaly is assessed "
     "alone: neighbours that interact must be listed as one cluster.",
     "PCORRC assumes a steel tough enough to fail by plastic collapse.",
 )
+_METHOD = (
+    "The safe pressure is the design factor times the failure pressure, for every method: "
+    "DNV-RP-F101's partial safety factors are not applied, nor the 1.05 of its best estimate. "
+    "B31G-1991 gives its own safe pressure, which never exceeds the design pressure.",
+    "The ERF is the operating pressure over the safe pressure. Over 1, an anomaly is refused.",
+)
+_SOLVED = "Each finite-element pressure is that of the burst command, by finite strain."
 
 
 def page(saved: Saved) -> Page:
@@ -55,7 +65,7 @@ def page(saved: Saved) -> Page:
         for one in extras["profiles"]
     ]
     notes = [
-        [str(one["row"]), "; ".join([*one["reasons"].values(), *one["notes"]])]
+        [str(one["row"]), "; ".join(map(reworded, [*one["reasons"].values(), *one["notes"]]))]
         for one in result["anomalies"][:_WORST]
         if one["reasons"] or one["notes"]
     ]
@@ -76,12 +86,33 @@ def page(saved: Saved) -> Page:
         ],
         [
             summary.sources_table(result),
+            *[_pipes(extras["pipes"])] * bool(extras["pipes"]),
             f"The design factor is {result['design_factor']:g}. Modified B31G's flow stress is "
             f"{summary.flow_text(result)}. anomalies.csv and assessment.xlsx have every anomaly.",
         ],
-        _METHOD,
-        result["warnings"],
+        _ASSUMPTIONS,
+        (*_METHOD, *[_SOLVED] * bool(solved)),
+        many_meshes("default", [], "", "burst") if solved else [],
     )
+
+
+def _pipes(pipes: list[Json]) -> Table:
+    columns = {
+        "diameter": ("Outer diameter", LENGTH),
+        "wall": ("Wall", LENGTH),
+        "yield_strength": ("SMYS", STRESS),
+        "tensile_strength": ("SMTS", STRESS),
+        "pressure": ("Highest pressure", STRESS),
+    }
+    rows = [
+        [
+            *(unit.number(pipe[key], ".5g") for key, (_, unit) in columns.items()),
+            f"{len(pipe['places']):,}",
+        ]
+        for pipe in pipes
+    ]
+    headers = [*(f"{name}\n{unit}" for name, unit in columns.values()), "Anomalies"]
+    return Table("The pipe that holds the worst anomalies", headers, rows)
 
 
 class _Points:
@@ -136,12 +167,15 @@ def _acceptance(pipes: list[Json], points: _Points, result: Json) -> Figure:
                 axes.plot(pipe["lengths"], gaps(depths), lw=width, color=colour, label=TITLES[name])
         members = np.isin(np.arange(len(points.loss)), pipe["places"])
         points.draw(axes, points.length, points.loss, members)
-        title = f"{pipe['diameter']:.5g} x {pipe['wall']:.4g} mm"
-        title += f", SMYS {pipe['yield_strength']:.0f} MPa" if pipe["yield_strength"] else ""
-        title += f", at {pipe['pressure']:.4g} MPa" if pipe["pressure"] else ", no pressure given"
+        title = f"{LENGTH.number(pipe['diameter'], '.5g')} x {LENGTH(pipe['wall'], '.4g')}"
+        title += f", SMYS {STRESS(pipe['yield_strength'], '.0f')}" if pipe["yield_strength"] else ""
+        title += (
+            f", at {STRESS(pipe['pressure'], '.4g')}" if pipe["pressure"] else ", no pressure given"
+        )
         axes.set_title(title, fontsize=10, loc="left")
-        axes.set(xscale="log", ylim=(0, 103), xlabel="Length, mm", ylabel="Depth, % of the wall")
+        axes.set(xscale="log", ylim=(0, 103), ylabel="Depth, % of the wall")
         axes.xaxis.set_major_formatter("{x:g}")
+        measure(axes.xaxis, "Length", LENGTH)
     _legend(made, points.title)
     return made
 
@@ -153,12 +187,12 @@ def _along(points: _Points) -> Figure:
     upper.set(ylim=(0, 103), ylabel="Depth, % of the wall")
     if np.isnan(points.erf).all():
         points.draw(lower, points.distance, points.failure_pressure)
-        lower.set(ylabel="Failure pressure, MPa")
+        measure(lower.yaxis, "Failure pressure", STRESS)
     else:
         points.draw(lower, points.distance, points.erf)
         lower.axhline(1, color="firebrick", ls="--", lw=1)
         lower.set(ylabel="ERF")
-    lower.set(xlabel="Distance, m")
+    measure(lower.xaxis, "Distance", DISTANCE)
     _legend(made, points.title)
     return made
 
@@ -168,5 +202,7 @@ def _profile(profile: Json, stretch: Json | None) -> Figure:
     axes.plot(profile["along"], profile["depth"], color="0.2")
     if stretch:
         axes.axvspan(stretch["start"], stretch["end"], color="firebrick", alpha=0.15, lw=0)
-    axes.set(ylim=(profile["wall"], 0), xlabel="Along the pipe, mm", ylabel="Depth in the wall, mm")
+    axes.set(ylim=(profile["wall"], 0))
+    measure(axes.xaxis, "Along the pipe", LENGTH)
+    measure(axes.yaxis, "Depth in the wall", LENGTH)
     return made

@@ -3,7 +3,9 @@
 from elbowfem.model.defect import ANGLES
 from elbowfem.report.assess_summary import _erf, _line
 from elbowfem.report.page import MISSING, Part, Table, number
+from elbowfem.report.rewording import reworded
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import LENGTH, STRESS
 from elbowfem.studies.assess import TITLES
 
 _POSITIONS = {angle: name for name, angle in ANGLES.items()}
@@ -14,18 +16,25 @@ def solved_parts(result: Json) -> list[Part]:
     if not result.get("fe"):
         return []
     solved, method = [one for one in result["anomalies"] if one["fe"]], result["method"]
-    headers = ("Row", "Model", "Depth\n%", "Length\nmm", "Width\nmm", "Burst\nMPa")
+    headers = (
+        "Row",
+        "Model",
+        "Depth\n%",
+        f"Length\n{LENGTH}",
+        f"Width\n{LENGTH}",
+        f"Burst\n{STRESS}",
+    )
     title = f"By finite elements, with a design factor of {result['design_factor']:g}"
     rows = [_row(one, method) for one in solved]
     notes = [
-        [str(one["row"]), _line(text, 300)]
+        [str(one["row"]), _line(reworded(text), 300)]
         for one in solved
         for text in (one["fe"]["reason"], *one["fe"]["assumptions"], *one["fe"]["notes"])
         if text
     ]
     general = [["All", text] for text in result["fe"]["assumptions"]]
     return [
-        Table(title, (*headers, f"Over\n{TITLES[method]}", "Safe\nMPa", "ERF"), rows, left=2),
+        Table(title, (*headers, f"Over\n{TITLES[method]}", f"Safe\n{STRESS}", "ERF"), rows, left=2),
         Table(
             "What the models assume, and notes on them", ("Row", "Note"), general + notes, left=2
         ),
@@ -46,10 +55,10 @@ def _row(anomaly: Json, method: str) -> list[str]:
         str(anomaly["row"]),
         model,
         f"{100 * anomaly['depth'] / anomaly['wall']:.1f}",
-        f"{anomaly['length']:.0f}",
-        f"{solved['width']:.0f}" if solved["width"] else band,
-        number(burst, ".2f"),
+        LENGTH.number(anomaly["length"], ".0f"),
+        LENGTH.number(solved["width"], ".0f") if solved["width"] else band,
+        STRESS.number(burst, ".2f"),
         number(burst / formula if burst and formula else None, ".2f"),
-        number(solved["safe_pressure"], ".2f"),
+        STRESS.number(solved["safe_pressure"], ".2f"),
         _erf(solved["erf"]),
     ]

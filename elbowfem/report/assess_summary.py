@@ -3,26 +3,47 @@
 import re
 from collections import Counter
 
+from elbowfem.analytic.working import Working
 from elbowfem.report.page import Part, Table, number
+from elbowfem.report.rewording import reworded
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    AREA,
+    BY_UNIT,
+    DISTANCE,
+    LENGTH,
+    STRESS,
+    plain,
+)
 from elbowfem.studies.assess import TITLES
 
 _FLOW = {"smys+69": "SMYS + 68.95 MPa", "1.1smys": "1.1 SMYS", "mean": "(SMYS + SMTS) / 2"}
 _GIVEN = {
-    "D": "outer diameter, mm",
-    "t": "wall, mm",
-    "d": "greatest depth, mm",
-    "L": "length, mm",
-    "SMYS": "yield strength, MPa",
-    "SMTS": "tensile strength, MPa",
-    "f": "flow stress of modified B31G, MPa",
-    "F": "design factor",
-    "P": "operating pressure, MPa",
+    "D": ("outer diameter", LENGTH),
+    "t": ("wall", LENGTH),
+    "d": ("greatest depth", LENGTH),
+    "L": ("length", LENGTH),
+    "SMYS": ("yield strength", STRESS),
+    "SMTS": ("tensile strength", STRESS),
+    "f": ("flow stress of modified B31G", STRESS),
+    "F": ("design factor", plain()),
+    "P": ("operating pressure", STRESS),
+    "x1": ("start of the weakest stretch", LENGTH),
+    "x2": ("its end", LENGTH),
+    "area": ("metal lost between them", AREA),
 }
+_STRETCH = {"x1": "start", "x2": "end", "area": "lost_area"}
+_SHOWN = 10
+
+
+def assess_summary(result: Json) -> list[Part]:
+    from elbowfem.report.assess_solved import solved_parts
+
+    return [verdict(result), *ranking(result, _SHOWN), *solved_parts(result)]
 
 
 def flow_text(result: Json) -> str:
-    return _FLOW.get(result["flow_stress"]) or f"{result['flow_stress']:.6g} MPa"
+    return reworded(_FLOW.get(result["flow_stress"], "")) or STRESS(result["flow_stress"], ".6g")
 
 
 def _erf(value: float | None) -> str:
@@ -37,7 +58,10 @@ def _line(text: str, longest: int = 120) -> str:
 
 
 def sources_table(result: Json) -> Table:
-    rows = [[role.replace("_", " "), _line(text, 200)] for role, text in result["columns"].items()]
+    rows = [
+        [role.replace("_", " "), _line(reworded(text), 200)]
+        for role, text in result["columns"].items()
+    ]
     return Table("Where each input came from", ("Input", "Taken from"), rows, left=2)
 
 
@@ -63,21 +87,21 @@ def ranking(result: Json, most: int) -> list[Part]:
     if result["counts"]["anomalies"] <= len(result["explanations"]):
         return [_methods_table(one, result["design_factor"]) for one in anomalies]
     names = [name for name in anomalies[0]["failure_pressure"] if name != "effective_area"]
-    headers = ["Row", "Distance\nm", "Depth\n%", "Length\nmm"]
+    headers = ["Row", f"Distance\n{DISTANCE}", "Depth\n%", f"Length\n{LENGTH}"]
     headers += [
-        f"{TITLES[name].replace('Modified', 'Mod.').split('-RP')[0]}\nMPa" for name in names
+        f"{TITLES[name].replace('Modified', 'Mod.').split('-RP')[0]}\n{STRESS}" for name in names
     ]
     solved = bool(result.get("fe"))
-    headers += ["FE\nMPa"] * solved
+    headers += [f"FE\n{STRESS}"] * solved
     rows = [
         [
             f"{one['row']}{' (bend)' * one['in_bend']}",
-            number(None if one["distance"] is None else one["distance"] / 1000, ".2f"),
+            DISTANCE.number(None if one["distance"] is None else one["distance"] / 1000, ".2f"),
             f"{100 * one['depth'] / one['wall']:.1f}",
-            f"{one['length']:.0f}",
-            *(number(one["failure_pressure"][name], ".2f") for name in names),
-            *[number((one.get("fe") or {}).get("burst_pressure"), ".2f")] * solved,
-            number(one["safe_pressure"][method], ".2f"),
+            LENGTH.number(one["length"], ".0f"),
+            *(STRESS.number(one["failure_pressure"][name], ".2f") for name in names),
+            *[STRESS.number((one.get("fe") or {}).get("burst_pressure"), ".2f")] * solved,
+            STRESS.number(one["safe_pressure"][method], ".2f"),
             _erf(one["erf"][method]),
         ]
         for one in anomalies
@@ -85,7 +109,7 @@ def ranking(result: Json, most: int) -> list[Part]:
     title = (
         f"The worst {len(rows)}: failure pressures, then safe pressure and ERF by {TITLES[method]}"
     )
-    return [Table(title, [*headers, "Safe\nMPa", "ERF"], rows, left=1)]
+    return [Table(title, [*headers, f"Safe\n{STRESS}", "ERF"], rows, left=1)]
 
 
 def _methods_table(anomaly: Json, factor: float) -> Table:
@@ -97,21 +121,22 @@ def _methods_table(anomaly: Json, factor: float) -> Table:
                 if name in anomaly["reasons"]
                 else ""
             ),
-            number(anomaly["failure_pressure"].get(name), ".3f"),
-            number(safe, ".3f"),
+            STRESS.number(anomaly["failure_pressure"].get(name), ".3f"),
+            STRESS.number(safe, ".3f"),
             _erf(anomaly["erf"][name]),
         ]
         for name, safe in anomaly["safe_pressure"].items()
     ]
-    pressure = f", at {anomaly['pressure']:.4g} MPa" if anomaly["pressure"] else ""
-    title = f"Row {anomaly['row']}: {anomaly['depth']:.4g} mm deep, {anomaly['length']:.4g} mm long"
-    headers = ("Method", "Failure\nMPa", f"Safe (x {factor:g})\nMPa", "ERF")
+    pressure = f", at {STRESS(anomaly['pressure'], '.4g')}" if anomaly["pressure"] else ""
+    depth, length = (LENGTH(anomaly[key], ".4g") for key in ("depth", "length"))
+    title = f"Row {anomaly['row']}: {depth} deep, {length} long"
+    headers = ("Method", f"Failure\n{STRESS}", f"Safe (x {factor:g})\n{STRESS}", "ERF")
     return Table(title + pressure, headers, rows, left=1)
 
 
 def skipped_tables(result: Json, most: int) -> list[Part]:
     doubtful = [
-        [str(one["row"]), _line(one["reason"], 200)]
+        [str(one["row"]), _line(reworded(one["reason"]), 200)]
         for one in result["skipped"]
         if one["attention"]
     ]
@@ -134,25 +159,29 @@ def skipped_tables(result: Json, most: int) -> list[Part]:
 def explanation(result: Json) -> list[Part]:
     parts: list[Part] = []
     for one in result["explanations"]:
-        given = [[symbol, _GIVEN[symbol], f"{value:.6g}"] for symbol, value in one["given"].items()]
-        if stretch := one["stretch"]:
-            given += [
-                ["x1", "start of the weakest stretch, mm", f"{stretch['start']:.6g}"],
-                ["x2", "its end, mm", f"{stretch['end']:.6g}"],
-                ["area", "metal lost between them, mm^2", f"{stretch['lost_area']:.6g}"],
-            ]
+        stretch = {name: one["stretch"][key] for name, key in _STRETCH.items() if one["stretch"]}
+        known = {
+            name: _GIVEN[name][1].of(value) for name, value in (one["given"] | stretch).items()
+        }
+        given = [
+            [name, "{}, {}".format(*_GIVEN[name]).rstrip(", "), f"{value:.6g}"]
+            for name, value in known.items()
+        ]
         title = f"Row {one['row']}: inputs, with f = {flow_text(result)}"
         parts.append(Table(title, ("Symbol", "Meaning", "Value"), given, left=2))
         for name, steps in one["steps"].items():
-            rows = [
-                [
-                    f"{step['symbol']} = {step['formula']}",
-                    step["numbers"],
-                    f"{step['value']:.6g} {step['unit']}".strip(),
-                ]
-                for step in steps
-            ]
-            title = f"Row {one['row']}: {TITLES[name]}"
+            title, rows = f"Row {one['row']}: {TITLES[name]}", _steps(steps, known)
             parts.append(Table(title, ("Step", "With its numbers", "Result"), rows, left=2))
         parts += [f"Row {one['row']}: {reason}." for reason in one["reasons"].values()]
     return parts
+
+
+def _steps(steps: list[Json], known: dict[str, float]) -> list[list[str]]:
+    """The formulas hold in any one set of units, so those shown are put into them."""
+    work, rows = Working(known), []
+    for step in steps:
+        quantity = BY_UNIT[step["unit"]] if step["unit"] else plain()
+        value = work.step(step["symbol"], step["formula"], quantity.of(step["value"]))
+        formula = f"{step['symbol']} = {step['formula']}"
+        rows.append([formula, work.steps[-1].numbers, f"{value:.6g} {quantity}".strip()])
+    return rows

@@ -1,8 +1,9 @@
 """The short answer of `elbowfem burst`, from its JSON: for the terminal, and atop the report."""
 
 from elbowfem.analytic.corroded import METHODS
-from elbowfem.report.page import Part, Table, number
+from elbowfem.report.page import Part, Table
 from elbowfem.report.summaries import Json, mesh_check_summary
+from elbowfem.report.units import LENGTH, STRESS
 
 _PRESSURES = {
     "burst": "The estimate: the ligament pressure, reduced to the average shear stress",
@@ -13,13 +14,13 @@ _PRESSURES = {
 
 def burst_summary(result: Json) -> list[Part]:
     rows = [
-        [name.title(), meaning, number(result[f"{name}_pressure"], "#.4g")]
+        [name.title(), meaning, STRESS.number(result[f"{name}_pressure"], "#.4g")]
         for name, meaning in _PRESSURES.items()
     ]
     return [
-        f"Burst at {result['burst_pressure']:#.4g} MPa, {_place(result['place'])}. "
+        f"Burst at {STRESS(result['burst_pressure'], '#.4g')}, {_place(result['place'])}. "
         "No figure here holds a safety factor.",
-        Table("Finite elements", ("Pressure", "Meaning", "MPa"), rows, left=2),
+        Table("Finite elements", ("Pressure", "Meaning", str(STRESS)), rows, left=2),
         *_formulas(result),
         *mesh_check_summary(result),
     ]
@@ -29,7 +30,8 @@ def _place(place: Json) -> str:
     numbers = " and ".join(map(str, place["defects"]))
     where = f"at defect {numbers}" if numbers else "in sound wall"
     where += ", in the bend" * place["in_bend"]
-    return f"{where} (angle {round(place['angle']) % 360}, offset {round(place['offset'])} mm)"
+    offset = LENGTH(place["offset"] if abs(place["offset"]) > 0.5 else 0, ".0f")
+    return f"{where} (angle {round(place['angle']) % 360}°, offset {offset})"
 
 
 def _formulas(result: Json) -> list[Part]:
@@ -37,7 +39,7 @@ def _formulas(result: Json) -> list[Part]:
     bent = assessments[-1]["lorenz_factor"] != 1
 
     def row(name: str, factor: float | None, pressures: Json) -> list[str]:
-        shown = [number(pressures[method], "#.4g") for method in METHODS]
+        shown = [STRESS.number(pressures[method], "#.4g") for method in METHODS]
         return [name, *[f"{factor:.3f}" if factor else ""] * bent, *shown]
 
     rows = [row("Weakest defect", None, result["formulas"])] * (len(assessments) > 2)
@@ -56,4 +58,4 @@ def _formulas(result: Json) -> list[Part]:
             "The codes exclude bends. These are a straight pipe's, over the Lorenz factor."
         )
     headers = ["Place", *["Lorenz factor"] * bent, *(method.title for method in METHODS.values())]
-    return [Table("Code formulas: failure pressure, MPa", headers, rows, left=1), *notes]
+    return [Table(f"Code formulas: failure pressure, {STRESS}", headers, rows, left=1), *notes]

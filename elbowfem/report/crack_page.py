@@ -5,16 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from elbowfem.io.results import Saved
-from elbowfem.model.crack import Crack, GeometryFactor
+from elbowfem.model.crack import Crack, GeometryFactor, stress_intensity
 from elbowfem.report.crack_summary import INPUTS, crack_summary
-from elbowfem.report.cycles_parts import COUNTING, log_rows, spectrum_picture
+from elbowfem.report.cycles_parts import COUNTING, REPEATING, log_rows, spectrum_picture
+from elbowfem.report.mesh_quality import factor_mesh
 from elbowfem.report.page import Page, Picture, Section, Table
-from elbowfem.report.plots import figure, gaps, legend, shades
+from elbowfem.report.plots import figure, gaps, legend, measure, shades
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    INTENSITY,
+    LENGTH,
+    STRESS,
+    in_us,
+)
 
+_ASSUMPTIONS = (
+    "Only the crack's depth is followed. Stress ratio, overloads and the environment are left out.",
+)
 _METHOD = (
-    "The crack grows by the Paris law, da/dN = C (Y x stress range x sqrt(pi a))^n. Only its depth "
-    "is followed. Stress ratio, overloads and the environment are left out.",
+    "The crack grows by the Paris law, da/dN = C (Y x stress range x sqrt(pi a))^n.",
     "The error analysis is that of Saifutdinov and Korobkov, for any exponent. The first-order "
     "error and the exact extremes put every input at its worst at once; neither is a confidence "
     "interval. The stress's error scales its peak too.",
@@ -41,8 +50,9 @@ def page(saved: Saved) -> Page:
         crack_summary(result),
         sections,
         [Table("", ("Input", "Value"), rows, left=2)],
+        [*_ASSUMPTIONS, *[REPEATING] * counted],
         [*_METHOD, *[COUNTING] * counted],
-        result["warnings"],
+        factor_mesh(bool(result.get("fe")), case.mesh.density),
     )
 
 
@@ -55,7 +65,8 @@ def _growth_picture(result: Json) -> Picture:
         axes.axvline(extremes["shortest_cycles"], color="firebrick", ls=":", label="shortest life")
         if extremes["longest_cycles"] is not None:
             axes.axvline(extremes["longest_cycles"], color="0.35", ls=":", label="longest life")
-    axes.set(xlabel="Cycles", ylabel="Crack depth, mm", xlim=(0, None), ylim=(0, None))
+    axes.set(xlabel="Cycles", xlim=(0, None), ylim=(0, None))
+    measure(axes.yaxis, "Crack depth", LENGTH)
     if yearly := result["cycles_per_year"]:
         top = axes.secondary_xaxis("top", (lambda n: n / yearly, lambda years: years * yearly))
         top.set_xlabel("Years")
@@ -89,30 +100,35 @@ def _robustness_picture(given: Crack, result: Json, extras: Json) -> Picture:
     return Picture("robustness", caption, made)
 
 
+def _intensity(given: str | None) -> str | None:
+    return INTENSITY(stress_intensity(given), ".4g") if given and in_us() else given
+
+
 def _rows(given: Crack, result: Json) -> Iterator[tuple[str, str]]:
-    yield "Depth", f"from {given.initial_depth:g} to {result['final_depth']:g} mm"
+    yield "Depth", f"from {LENGTH.number(given.initial_depth)} to {LENGTH(result['final_depth'])}"
     if given.stress_range:
         yearly = f", {given.cycles_per_year:g} times a year" if given.cycles_per_year else ""
-        yield "Stress range", f"{given.stress_range:g} MPa{yearly}"
+        yield "Stress range", f"{STRESS(given.stress_range)}{yearly}"
     else:
         yield "Stress range", f"counted in the log's {given.opened_by} stress"
     units = given.coefficient_units
+    coefficient = LENGTH.of(result["coefficient"]) / INTENSITY.of(1.0) ** given.exponent
     yield "Exponent", f"{given.exponent:g}"
     yield (
         "Coefficient",
         f"{given.coefficient:g} for {units.growth or units.length} a cycle and {units.stress} "
-        f"sqrt({units.length}), which is {result['coefficient']:.6g} for mm and MPa sqrt(mm)",
+        f"sqrt({units.length}), which is {coefficient:.6g} for {LENGTH} and {INTENSITY}",
     )
     shape = given.geometry_factor
     if isinstance(shape, GeometryFactor):
         points = zip(shape.factors, shape.depths, strict=True)
-        yield "Geometry factor", ", ".join(f"{y:g} at {depth:g} mm" for y, depth in points)
+        yield "Geometry factor", ", ".join(f"{y:g} at {LENGTH(depth)}" for y, depth in points)
     else:
         yield "Geometry factor", f"{shape:g}"
-    yield "Threshold", given.threshold or "none"
-    yield "Toughness", given.toughness or "no limit"
+    yield "Threshold", _intensity(given.threshold) or "none"
+    yield "Toughness", _intensity(given.toughness) or "no limit"
     if given.max_stress:
-        yield "Highest stress", f"{given.max_stress:g} MPa"
+        yield "Highest stress", STRESS(given.max_stress)
     if given.errors:
         each = (f"{INPUTS[name].lower()} {100 * error:g} %" for name, error in given.errors)
         yield "Errors", ", ".join(each)

@@ -3,6 +3,7 @@
 from elbowfem.report.fe_factor import factor_lines
 from elbowfem.report.page import Part, Table, number
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import LENGTH, STRESS
 
 INPUTS = {
     "initial_depth": "Initial depth",
@@ -19,7 +20,7 @@ def crack_summary(result: Json) -> list[Part]:
         yearly = result["cycles_per_year"]
         parts.append(
             f"The log's cycles{f', {yearly:.5g} a year,' if yearly else ''} have an equivalent "
-            f"range of {result['stress_range']:.4g} MPa."
+            f"range of {STRESS(result['stress_range'], '.4g')}."
         )
     parts += factor_lines(result.get("fe"))
     if result["status"] != "grows":
@@ -45,7 +46,7 @@ def crack_summary(result: Json) -> list[Part]:
 
 
 def _life(result: Json) -> str:
-    depth, brittle = f"{result['end_depth']:.4g} mm", result["limit"] == "toughness"
+    depth, brittle = LENGTH(result["end_depth"], ".4g"), result["limit"] == "toughness"
     if result["status"] == "critical":
         why = "its toughness limit" if brittle else "its final depth"
         return f"No life is left: at {depth} the crack is at or past {why}."

@@ -5,11 +5,17 @@ import numpy as np
 from elbowfem.io.results import Saved
 from elbowfem.report.inputs import analytic_rows
 from elbowfem.report.page import Picture
-from elbowfem.report.plots import figure
+from elbowfem.report.plots import figure, measure
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    STRESS,
+    TEMPERATURE,
+)
 
 COUNTING = (
-    "Cycles are counted by the rainflow method of ASTM E1049, with unclosed ranges as half cycles. "
+    "Cycles are counted by the rainflow method of ASTM E1049, with unclosed ranges as half cycles."
+)
+REPEATING = (
     "The log is taken to repeat. There is no correction for mean stress or for the order of cycles."
 )
 
@@ -22,15 +28,17 @@ def spectrum_picture(spectrum: list[Json], harm: str) -> Picture:
     )
     made, (left, right) = figure(2)
     left.bar(low, cycles, high - low, align="edge", log=True)
-    left.set(xlabel="Stress range, MPa", ylabel="Cycles in the log", ylim=(0.3, None))
+    left.set(ylabel="Cycles in the log", ylim=(0.3, None))
+    measure(left.xaxis, "Stress range", STRESS)
     right.bar(low, 100 * shares, high - low, align="edge", color="firebrick")
-    right.set(xlabel="Stress range, MPa", ylabel=f"Share of {harm}, %")
+    right.set(ylabel=f"Share of {harm}, %")
+    measure(right.xaxis, "Stress range", STRESS)
     return Picture("spectrum", f"The log's rainflow cycles, and their share of {harm}.", made)
 
 
 def log_rows(saved: Saved) -> list[tuple[str, str]]:
     case = saved.analytic_case
-    reference = f"{case.history.reference_temperature:g} °C"
+    reference = TEMPERATURE(case.history.reference_temperature)
     return [
         *analytic_rows(case, thermal=True),
         ("Log", saved.extras["log"] or "given in Python"),

@@ -5,10 +5,18 @@ from matplotlib.figure import Figure
 
 from elbowfem.io.results import Saved
 from elbowfem.report import plots
+from elbowfem.report.density_units import column_quantity, shown_score
 from elbowfem.report.page import Page, Part, Picture, Section, Table, number
 from elbowfem.report.statistics_summaries import METHOD_NAMES, density_summary
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    Quantity,
+)
 
+_ASSUMPTIONS = (
+    "The readings are taken as independent draws from one population. Beyond the least and the "
+    "greatest of them, either density shows its own assumptions and not the data.",
+)
 _METHOD = (
     "The Parzen-Rosenblatt density puts a normal kernel on each reading. Its bandwidth makes each "
     "reading most likely, given all the others.",
@@ -16,13 +24,12 @@ _METHOD = (
     "least half a step.",
     "The cosine series spans the readings and a tenth of their range on each side. Its number of "
     "terms minimises a structural risk. Where it is negative it is cut off, and scaled to total 1.",
-    "The readings are taken as independent draws from one population. Beyond the least and the "
-    "greatest of them, either density shows its own assumptions and not the data.",
 )
 
 
 def page(saved: Saved) -> Page:
     result = saved.result
+    step, unit = result["resolution"], column_quantity(result)
     picture = Picture(
         "density",
         "The readings' histogram with both estimates, and their distribution functions. The one "
@@ -31,15 +38,15 @@ def page(saved: Saved) -> Page:
     )
     rows = [
         ("Readings", result["source"] or f"{result['count']:,}, given in Python"),
-        ("Rounded to", f"{result['resolution']:g}" if result["resolution"] else "no step is seen"),
+        ("Rounded to", unit(step) if step else "no step is seen"),
     ]
     return Page(
-        f"Density of {result['column'] or 'the readings'}",
+        f"Density of {result['column'] or 'the readings'}" + f", shown in {unit}" * unit.converted,
         density_summary(result),
         [Section("The estimate", [picture]), Section("The two methods", _comparison(result))],
         [Table("", ("Input", "Value"), rows, left=2)],
+        _ASSUMPTIONS,
         _METHOD,
-        result["warnings"],
     )
 
 
@@ -57,6 +64,11 @@ def _plot(result: Json, extras: Json) -> Figure:
     for axes, label in ((left, "Density"), (right, "Probability below")):
         axes.set_xlabel(result["column"][:60] or "Value", parse_math=False)
         axes.set_ylabel(label)
+    if (quantity := column_quantity(result)).converted:
+        for axes in (left, right):  # The column's name may state its own unit.
+            plots.measure(axes.xaxis, "Value", quantity)
+        per = Quantity(f"per {quantity.si}", f"per {quantity.us}", 1 / quantity.factor)
+        plots.measure(left.yaxis, "Density", per)
     plots.legend(made, left)
     return made
 
@@ -65,11 +77,15 @@ def _comparison(result: Json) -> list[Part]:
     contest = result["comparison"]
     if contest is None:
         return ["There are too few different readings to compare the methods."]
+    quantity = column_quantity(result)
     fits = {
-        "parzen": f"bandwidth {result['bandwidth']:.4g}",
+        "parzen": f"bandwidth {quantity(result['bandwidth'], '.4g')}",
         "series": f"{result['series_terms']} terms",
     }
-    rows = [[name, fits[key], number(contest[key], ".4f")] for key, name in METHOD_NAMES.items()]
+    rows = [
+        [name, fits[key], number(shown_score(contest[key], quantity), ".4f")]
+        for key, name in METHOD_NAMES.items()
+    ]
     if contest["series"] is None:
         verdict = "The series gave an unseen reading no probability at all, so Parzen wins."
     else:

@@ -5,8 +5,13 @@ import numpy as np
 from elbowfem.model.fatigue import SnTests
 from elbowfem.report.fatigue_summary import survival_text
 from elbowfem.report.page import Picture
-from elbowfem.report.plots import figure, gaps, legend
+from elbowfem.report.plots import figure, gaps, legend, measure
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    LENGTH,
+    PER_STRESS,
+    STRESS,
+)
 
 
 def curve_picture(result: Json, curve: Json, tests: SnTests | None) -> Picture:
@@ -22,7 +27,8 @@ def curve_picture(result: Json, curve: Json, tests: SnTests | None) -> Picture:
             axes.plot(cycles[runout], stress[runout], ">", color="0.2", mfc="none", label="run-out")
     if result["equivalent_stress"] is not None:
         axes.axhline(result["equivalent_stress"], color="0.4", ls=":", label="equivalent stress")
-    axes.set(xscale="log", xlabel="Cycles to failure", ylabel="Stress amplitude, MPa")
+    axes.set(xscale="log", xlabel="Cycles to failure")
+    measure(axes.yaxis, "Stress amplitude", STRESS)
     legend(made, axes)
     return Picture("curve", "The kinetic fatigue curve of the undamaged steel.", made)
 
@@ -31,13 +37,16 @@ def block_picture(result: Json, density: Json) -> Picture:
     made, (left, right) = figure(2)
     left.stairs(density["heights"], density["edges"], fill=True, color="0.8")
     left.plot(density["stress"], density["density"])
-    left.set(xlabel="Stress in the sound wall, MPa", ylabel="Density, 1/MPa")
+    measure(left.yaxis, "Density", PER_STRESS)
+    measure(left.xaxis, "Stress in the sound wall", STRESS)
     stresses, shares = (gaps(step[key] for step in result["block"]) for key in ("stress", "share"))
     right.stairs(stresses, np.r_[0, np.cumsum(shares)], baseline=None, lw=2)
     right.axhline(result["intact_equivalent_stress"], color="0.4", ls=":")
-    right.set(xlabel="Share of the cycles", ylabel="Stress, MPa")
+    right.set(xlabel="Share of the cycles")
+    measure(right.yaxis, "Stress", STRESS)
+    bandwidth = STRESS(result["bandwidth"], ".3g")
     caption = (
-        f"Left: the log's stresses and their density (bandwidth {result['bandwidth']:.3g} MPa). "
+        f"Left: the log's stresses and their density (bandwidth {bandwidth}). "
         "Right: the load block, with its equivalent stress dotted."
     )
     return Picture("block", caption, made)
@@ -48,7 +57,8 @@ def calibration_picture(result: Json, sweep: list[Json]) -> Picture:
     axes.plot(np.r_[0, _of(sweep, "shift")], np.r_[0, _of(sweep, "damage")], label="calibration")
     readings = result["readings"]
     axes.plot(_of(readings, "shift"), _of(readings, "damage"), "o", color="0.2", label="reading")
-    axes.set(xlabel="Shift of the reaction boundary, mm", ylabel="Damage added")
+    axes.set(ylabel="Damage added")
+    measure(axes.xaxis, "Shift of the reaction boundary", LENGTH)
     legend(made, axes)
     return Picture("calibration", "The damage that a reading means.", made)
 
@@ -63,7 +73,8 @@ def life_picture(result: Json, sweep: list[Json]) -> Picture:
         axes.plot(_of(readings, "shift"), _of(readings, key), "o", color=colour, clip_on=False)
     axes.set_yscale("symlog", linthresh=1, linscale=0.4)
     axes.yaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel="Shift of the reaction boundary, mm", ylabel="Residual life, years")
+    axes.set(ylabel="Residual life, years")
+    measure(axes.xaxis, "Shift of the reaction boundary", LENGTH)
     axes.set(xlim=(0, None), ylim=(0, max(1, axes.get_ylim()[1])))
     legend(made, axes)
     caption = "Residual life against the reading. The scale is logarithmic above one year."

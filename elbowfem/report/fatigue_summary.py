@@ -1,8 +1,14 @@
 """The short answer of a fatigue analysis, from its JSON."""
 
+from collections.abc import Iterator
+
 from elbowfem.report.fe_factor import factor_lines
 from elbowfem.report.page import Part, Table, number
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    LENGTH,
+    STRESS,
+)
 
 _STATUS = {
     "ok": "",
@@ -10,10 +16,15 @@ _STATUS = {
     "no_measurable_damage": "no measurable damage: no life estimate",
     "outside_calibration": "outside the calibration: no life estimate",
 }
+_VERDICTS = {
+    "exhausted": "means that the life is exhausted",
+    "no_measurable_damage": "shows no measurable damage, so there is no life estimate",
+    "outside_calibration": "is outside the calibration, so it gives no life estimate",
+}
 
 
 def fatigue_summary(result: Json) -> list[Part]:
-    parts: list[Part] = []
+    parts: list[Part] = [*_lives(result)]
     if result.get("fe") != (result["miner"] or {}).get("fe"):
         parts += factor_lines(result["fe"])
     if result["curve"]:
@@ -24,6 +35,26 @@ def fatigue_summary(result: Json) -> list[Part]:
         parts += factor_lines(result["miner"].get("fe"))
         parts += _miner(result["miner"], result["factor"])
     return parts
+
+
+def _lives(result: Json) -> Iterator[str]:
+    """With neither a gauge nor Miner's sum, the curve's own sentences are the answer."""
+    if readings := result["readings"]:
+        worst = max(readings, key=lambda one: one["shift"])
+        life = f"gives a residual life of {_years(worst['residual_life'])}"
+        shift = f"{'greatest ' * bool(readings[1:])}shift, {LENGTH(worst['shift'])}"
+        yield f"The gauge's {shift}, {_VERDICTS.get(worst['status'], life)}."
+    if miner := result["miner"]:
+        if miner["life"] is None:
+            yield "By Miner's sum, the log does no damage."
+        else:
+            left = miner["residual_life"]
+            rest = "" if left is None else f", and the residual life is {_years(left)}"
+            yield f"By Miner's sum, the life from new is {_years(miner['life'])}{rest}."
+
+
+def _years(life: float | None) -> str:
+    return f"{number(life)} years"
 
 
 def survival_text(curve: Json) -> str:
@@ -38,24 +69,30 @@ def _kinetic(result: Json) -> list[Part]:
     if curve["levels"]:
         parts.append(
             f"Fitted to {curve['specimens']} tests, {curve['runouts']} of them run-outs: slope "
-            f"{curve['slope']:.5g} MPa, resistance {curve['resistance']:.5g}, scatter of ln N "
-            f"{curve['scatter']:.3g}. The bound is {curve['bound']}."
+            f"{STRESS(curve['slope'], '.5g')}, "
+            f"resistance {STRESS(curve['resistance'], '.5g')} "
+            f"cycles, scatter of ln N {curve['scatter']:.3g}. The bound is {curve['bound']}."
         )
     if stress is not None:
         defect = (
             f" with the defect (factor {result['factor']:.4f}), and "
-            f"{result['intact_equivalent_stress']:.1f} MPa "
+            f"{STRESS(result['intact_equivalent_stress'], '.1f')} "
             + ("in sound straight pipe" if result.get("fe") else "intact")
         )
-        parts.append(f"Equivalent stress {stress:.1f} MPa{defect * (result['factor'] != 1)}.")
+        parts.append(
+            f"Equivalent stress {STRESS(stress, '.1f')}{defect * (result['factor'] != 1)}."
+        )
         life = f"Life at that stress: median {result['median_cycles']:.6g} equivalent cycles"
         if result["gamma_cycles"] is not None:
             life += f", and {result['gamma_cycles']:.6g} at {survival_text(curve)}"
         parts.append(life + ".")
     elif curve["levels"]:
-        headers = ("Stress amplitude\nMPa", "Median", survival_text(curve))
-        keys = ("stress", "median_cycles", "gamma_cycles")
-        rows = [[number(level[key]) for key in keys] for level in curve["levels"]]
+        headers = (f"Stress amplitude\n{STRESS}", "Median", survival_text(curve))
+        keys = ("median_cycles", "gamma_cycles")
+        rows = [
+            [STRESS.number(level["stress"], ".4g"), *(number(level[key]) for key in keys)]
+            for level in curve["levels"]
+        ]
         parts.append(Table("Cycles to failure", headers, rows))
     return parts
 
@@ -72,10 +109,10 @@ def _readings(result: Json) -> Table:
             "intact_residual_life": f"{names[0]}\nyears",
             "residual_life": f"{names[1]}\nyears",
         }
-    headers = ["Shift\nmm", "Damage", "Equivalent\ncycles", *lives.values(), "Note"]
+    headers = [f"Shift\n{LENGTH}", "Damage", "Equivalent\ncycles", *lives.values(), "Note"]
     rows = [
         [
-            f"{one['shift']:g}",
+            LENGTH.number(one["shift"]),
             number(one["damage"]),
             number(one["equivalent_cycles"], ".5g"),
             *(number(one[key]) for key in lives),
@@ -92,7 +129,7 @@ def _miner(miner: Json, factor: float) -> list[Part]:
     rows = [
         ("Governing stress", miner["stress"]),
         ("Counted cycles", f"{miner['cycles']:,.1f}"),
-        ("Largest local range, MPa", number(miner["largest_range"])),
+        (f"Largest local range, {STRESS}", STRESS.number(miner["largest_range"], ".4g")),
         ("Length of the log, years", number(miner["log_years"])),
         ("Miner's sum over the log", number(miner["damage"])),
         ("Life from new, years", number(miner["life"])),

@@ -1,6 +1,7 @@
 """What a result says of a factor that came from finite elements."""
 
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import LENGTH, STRESS
 
 _LIGAMENT = (
     "A wall fails when it is overloaded right through, and a ductile steel sheds the peak at a "
@@ -37,15 +38,16 @@ def factor_lines(solved: Json | None) -> list[str]:
         where = f"at defect {' and '.join(map(str, place['defects']))}"
     lines = [
         f"By finite elements, with {solved['ends']} ends, the factor is {solved['factor']:.4f}.",
-        f"It is the {stress}, {solved['local_stress']:.4g} MPa, over the {nominal} of sound "
-        f"straight pipe, {solved['nominal_stress']:.4g} MPa.",
+        f"It is the {stress}, {STRESS(solved['local_stress'], '.4g')}, "
+        f"over the {nominal} of sound straight pipe, {STRESS(solved['nominal_stress'], '.4g')}.",
         f"That is {where}, {place['angle']:.0f}° round from the extrados side and "
-        f"{abs(place['offset']):.0f} mm from the middle.",
+        f"{LENGTH(abs(place['offset']), '.0f')} from the middle.",
         *(sentence.rstrip(".") + "." for sentence in reason.split(". ")),
     ]
     if (error := solved["interpolation_error"]) is not None:
+        span = f"{LENGTH.number(walls[0], '.4g')} to {LENGTH(walls[-1], '.4g')}"
         lines.append(
-            f"{len(walls)} walls from {walls[0]:.4g} to {walls[-1]:.4g} mm were solved. Checked "
-            f"between them, the interpolation is within {100 * error:.2g} %."
+            f"{len(walls)} walls from {span} were solved. Checked between them, the interpolation "
+            f"is within {100 * error:.2g} %."
         )
     return lines

@@ -2,15 +2,24 @@
 
 import base64
 import logging
+from collections.abc import Sequence
 from importlib import import_module
+from itertools import takewhile
 from pathlib import Path
+from typing import Any
 
 import jinja2
 
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike, locked, replacing, write_text
 from elbowfem.io import results
-from elbowfem.report.page import Page, Picture, Table
+from elbowfem.report import answers
+from elbowfem.report.page import Page, Part, Picture, Table
+from elbowfem.report.units import (
+    files_note,
+    shown_in,
+)
+from elbowfem.version import VERSION
 
 # Each kind of result has a module `<kind>_page`, with a function `page(saved)`.
 _KINDS = (
@@ -27,29 +36,53 @@ _KINDS = (
 )
 
 
-def write_report(folder: PathLike) -> Path:
-    """Draw the report of a saved result, with its pictures as PNG files beside it."""
-    with locked(results.load(folder).folder) as path:
+def write_report(folder: PathLike, units: str = "si") -> Path:
+    """Draw the report of a saved result, with its pictures as PNG files beside it.
+
+    With `units="us"` it is in inches and psi. The saved result does not change.
+    """
+    with shown_in(units), locked(results.load(folder).folder) as path:
         saved = results.load(path)
         if saved.kind not in _KINDS:
             raise InputError([("kind", f"{saved.kind!r} is unknown: upgrade elbowfem")], path)
         page: Page = import_module(f"elbowfem.report.{saved.kind}_page").page(saved)
-        for warning in page.warnings:
-            if warning not in saved.result["warnings"]:
-                logging.getLogger(__name__).warning(warning)
+        for fault in page.drawing_faults:
+            logging.getLogger(__name__).warning(fault)
 
-        parts = [*page.answer, *(part for section in page.sections for part in section.parts)]
+        parts = [*page.answer, *page.mesh, *(part for one in page.sections for part in one.parts)]
         images = {part.name: _png(part, path) for part in parts if isinstance(part, Picture)}
         results.record_files(path, [results.REPORT_FILE, *(f"{name}.png" for name in images)])
-        environment = jinja2.Environment(
-            loader=jinja2.PackageLoader("elbowfem.report"), autoescape=True, trim_blocks=True
+        warnings = [*answers.warnings(saved.kind, saved.result), *page.drawing_faults]
+        text = render(
+            "report.html",
+            page.answer,
+            warnings,
+            page=page,
+            images=images,
+            versions=_versions(saved),
         )
-        environment.tests["table"] = lambda part: isinstance(part, Table)
-        template = environment.get_template("report.html")
-        write_text(
-            path / results.REPORT_FILE, template.render(page=page, images=images, saved=saved)
-        )
+        write_text(path / results.REPORT_FILE, text)
     return path / results.REPORT_FILE
+
+
+def render(template: str, answer: Sequence[Part], warnings: Sequence[str], **values: Any) -> str:
+    """Every piece of text is escaped."""
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("elbowfem.report"), autoescape=True, trim_blocks=True
+    )
+    environment.tests["table"] = lambda part: isinstance(part, Table)
+    lead = list(takewhile(lambda part: isinstance(part, str), answer))
+    values |= {"lead": lead, "rest": answer[len(lead) :], "warnings": warnings}
+    return environment.get_template(template).render(values).lstrip()
+
+
+def _versions(saved: results.Saved) -> list[str]:
+    computed = f"Computed by elbowfem {saved.version}"
+    if saved.libraries:
+        computed += f", with {', '.join(map(' '.join, saved.libraries.items()))}."
+    else:
+        computed += ". The versions of its libraries were not recorded."
+    return [computed, " ".join([f"Drawn by elbowfem {VERSION}.", *files_note()])]
 
 
 def _png(picture: Picture, folder: Path) -> str:

@@ -7,6 +7,16 @@ from elbowfem.model import Case, Defect, Load
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.defect import ANGLES
 from elbowfem.report.page import Table
+from elbowfem.report.rewording import reworded
+from elbowfem.report.units import (
+    EXPANSION,
+    FORCE,
+    HEATING,
+    LENGTH,
+    MOMENT,
+    STRESS,
+    of_input,
+)
 from elbowfem.studies.random_inputs import random_inputs
 
 
@@ -19,10 +29,10 @@ def inputs_table(case: Case, study: Sequence[tuple[str, str]] = ()) -> Table:
 
 def _pipe(case: Case) -> Iterator[tuple[str, str]]:
     pipe = case.pipe
-    yield "Pipe", f"{pipe.outer_diameter:g} mm outer diameter, {pipe.wall:g} mm wall"
+    yield "Pipe", f"{LENGTH(pipe.outer_diameter)} outer diameter, {LENGTH(pipe.wall)} wall"
     if pipe.bend_radius:
-        yield "Bend", f"{pipe.bend_angle:g}° on a centreline radius of {pipe.bend_radius:g} mm"
-    yield "Legs" if pipe.bend_radius else "Straight pipe", f"{pipe.leg:g} mm on each side"
+        yield "Bend", f"{pipe.bend_angle:g}° on a centreline radius of {LENGTH(pipe.bend_radius)}"
+    yield "Legs" if pipe.bend_radius else "Straight pipe", f"{LENGTH(pipe.leg)} on each side"
     yield "Ends", pipe.ends
 
 
@@ -32,11 +42,12 @@ def _material(case: Case) -> Iterator[tuple[str, str]]:
         yield "Grade", steel.grade
     yield (
         "Elasticity",
-        f"modulus {steel.youngs_modulus:g} MPa, Poisson's ratio {steel.poisson_ratio:g}",
+        f"modulus {STRESS(steel.youngs_modulus)}, Poisson's ratio {steel.poisson_ratio:g}",
     )
     yield (
         "Strength",
-        f"yield {steel.yield_strength:.5g} MPa, tensile {steel.tensile_strength:.5g} MPa",
+        f"yield {STRESS(steel.yield_strength, '.5g')}, "
+        f"tensile {STRESS(steel.tensile_strength, '.5g')}",
     )
     yield (
         "Hardening",
@@ -52,57 +63,57 @@ def _defect(case: Case, study: bool) -> Iterator[tuple[str, str]]:
         yield name, f"{defect.surface} {defect.shape}, {_place(case, defect)}"
         if study:
             radii = {"fillet": defect.fillet_radius, "corner": defect.corner_radius}
-            yield from ((f"{name} {kind} radius", f"{r:g} mm") for kind, r in radii.items() if r)
+            yield from ((f"{name} {kind} radius", LENGTH(r)) for kind, r in radii.items() if r)
             continue
         length, width, depth = defect.sizes
-        wide = "all round" if defect.shape == "band" else f"{width:g} mm wide"
-        deep = f"{depth:g} mm deep ({depth / case.pipe.wall:.0%})"
-        yield f"{name} size", f"{length:g} mm long, {wide}, {deep}"
+        wide = "all round" if defect.shape == "band" else f"{LENGTH(width)} wide"
+        deep = f"{LENGTH(depth)} deep ({depth / case.pipe.wall:.0%})"
+        yield f"{name} size", f"{LENGTH(length)} long, {wide}, {deep}"
         if defect.scan:
             yield f"{name} readings", defect.scan.source or "given in Python"
         elif defect.shape != "ellipsoid":
-            corner = f", corner {defect.corner:g} mm" * (defect.shape == "box")
-            yield f"{name} radii", f"fillet {defect.fillet:g} mm{corner}"
+            corner = f", corner {LENGTH(defect.corner)}" * (defect.shape == "box")
+            yield f"{name} radii", f"fillet {LENGTH(defect.fillet)}{corner}"
 
 
 def _place(case: Case, defect: Defect) -> str:
     names = {angle: f"on the {name}" for name, angle in ANGLES.items() if case.pipe.bend_radius}
     around = names.get(defect.angle, f"at {defect.angle:g}°")
-    return around + f", {defect.offset:g} mm from the middle" * bool(defect.offset)
+    return around + f", {LENGTH(defect.offset)} from the middle" * bool(defect.offset)
 
 
 def _loads(case: Case) -> Iterator[tuple[str, str]]:
     load = case.load or Load()
     if load.pressures:
-        yield "Pressures", ", ".join(f"{p:g}" for p in load.pressures) + " MPa"
+        yield "Pressures", ", ".join(map(STRESS.number, load.pressures)) + f" {STRESS}"
     if load.temperature_change:
-        expansion = f"expansion {case.material.thermal_expansion:g} per °C"
-        yield "Temperature change", f"{load.temperature_change:+g} °C, {expansion}"
+        expansion = f"expansion {EXPANSION(case.material.thermal_expansion)}"
+        yield "Temperature change", f"{HEATING(load.temperature_change, '+g')}, {expansion}"
     if load.axial_force:
         sense = "tension" if load.axial_force > 0 else "compression"
-        yield "Axial force", f"{abs(load.axial_force) / 1e3:g} kN, in {sense}"
+        yield "Axial force", f"{FORCE(abs(load.axial_force) / 1e3)}, in {sense}"
     if load.bending_moment:
         side = "0° (extrados)" if load.bending_moment > 0 else "180° (intrados)"
-        yield "Bending moment", f"{abs(load.bending_moment) / 1e6:g} kN m, stretching {side}"
+        yield "Bending moment", f"{MOMENT(abs(load.bending_moment) / 1e6)}, stretching {side}"
 
 
 def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, str]]:
     """The pipe and its defects, for a straight-pipe report. `thermal` adds the elasticity."""
     pipe, steel, factor = case.pipe, case.material, case.analytic.factor
     sizes = {"Outer diameter": pipe.outer_diameter, "Wall": pipe.wall}
-    rows = [(name, f"{size:g} mm") for name, size in sizes.items() if size]
+    rows = [(name, LENGTH(size)) for name, size in sizes.items() if size]
     if steel.grade:
         rows.append(("Grade", steel.grade))
     if thermal:
-        elastic = f"modulus {steel.youngs_modulus:g} MPa, Poisson's ratio {steel.poisson_ratio:g}"
-        rows.append(("Elasticity", f"{elastic}, expansion {steel.thermal_expansion:g} per °C"))
+        elastic = f"modulus {STRESS(steel.youngs_modulus)}, Poisson's ratio {steel.poisson_ratio:g}"
+        rows.append(("Elasticity", f"{elastic}, expansion {EXPANSION(steel.thermal_expansion)}"))
     if case.solved:
         return [*rows, *_solved_rows(case)]
     if not isinstance(factor, str):
         return [*rows, ("Defect factor", f"{factor:g}, as given")]
     for number, (depth, length) in enumerate(case.patches, start=1):
         name = f"Defect {number}" if len(case.defect) > 1 else "Defect"
-        rows.append((name, f"{length:g} mm long, {depth:g} mm deep"))
+        rows.append((name, f"{LENGTH(length)} long, {LENGTH(depth)} deep"))
     return [*rows, ("Defect factor", f"by the formula {factor}" if case.defect else "1: no defect")]
 
 
@@ -121,7 +132,8 @@ def random_rows(inputs: dict[str, Any]) -> list[tuple[str, str]]:
     """The `inputs` of a result's JSON: each quantity's law, and the moments that it comes to."""
     rows = []
     for name, one in inputs.items():
-        moments = f". As used: mean {one['mean']:.5g}, sd {one['sd']:.4g}" * bool(one["sd"])
+        mean, sd = of_input(name)(one["mean"], ".5g"), of_input(name)(one["sd"], ".4g")
+        moments = f". As used: mean {mean}, sd {sd}" * bool(one["sd"])
         label = "Wall, as used" if name == "wall" else name.replace("_", " ").capitalize()
-        rows.append((label, one["description"] + moments))
+        rows.append((label, reworded(one["description"]) + moments))
     return rows

@@ -7,20 +7,28 @@ from matplotlib.ticker import MaxNLocator
 from elbowfem.io.results import Saved
 from elbowfem.report import plots
 from elbowfem.report.inputs import analytic_rows, random_rows
+from elbowfem.report.mesh_quality import factor_mesh
 from elbowfem.report.page import Page, Part, Picture, Section, Table
 from elbowfem.report.statistics_summaries import monitor_summary
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    HEATING,
+    STRESS,
+    TEMPERATURE,
+)
 
 _MOST_SPANS = 20
+_ASSUMPTIONS = (
+    "The 5 % quantile is held against the norm. It passes over the worst days, so it is no "
+    "probability of failure. The defect does not grow during the log.",
+    "Shutdowns are left out, and gaps are not filled. A month with no running day has no period.",
+)
 _METHOD = (
     "The method is that of Novoselov, Syzrantsev and Golofast. The safety factor is the tensile "
     "strength over the equivalent stress at the defect. The formulas take a pipe that cannot move "
     "along its axis; a finite-element factor has the ends that are stated with it.",
     "Each day's pressure and temperature stay together. The factor's law is the mean, over the "
     "running days, of the law of strength over that day's stress: nothing is sampled or smoothed.",
-    "The 5 % quantile is held against the norm. It passes over the worst days, so it is no "
-    "probability of failure. The defect does not grow during the log.",
-    "Shutdowns are left out, and gaps are not filled. A month with no running day has no period.",
 )
 
 
@@ -37,7 +45,7 @@ def page(saved: Saved) -> Page:
     ]
     worst = result["highest_stress"]
     log: list[Part] = [
-        f"The highest stress is {worst['stress']:.1f} MPa, on {worst['date']}.",
+        f"The highest stress is {STRESS(worst['stress'], '.1f')}, on {worst['date']}.",
         Picture("log", "Each day's load. Crosses are shutdowns; gaps are blank.", _log(extras)),
         *(_spans(name, result[name]) for name in ("gaps", "shutdowns") if result[name]),
     ]
@@ -45,8 +53,8 @@ def page(saved: Saved) -> Page:
         *analytic_rows(case, thermal=True),
         *random_rows(result["inputs"]),
         ("Log", result["log"] or "given in Python"),
-        ("Stress-free at", f"{case.history.reference_temperature:g} °C"),
-        ("Shutdown", f"no pressure above {case.history.shutdown_pressure:g} MPa all day"),
+        ("Stress-free at", TEMPERATURE(case.history.reference_temperature)),
+        ("Shutdown", f"no pressure above {STRESS(case.history.shutdown_pressure)} all day"),
     ]
     pipe = "bend" if case.solved and case.pipe.bend_radius else "straight pipe"
     return Page(
@@ -54,8 +62,9 @@ def page(saved: Saved) -> Page:
         monitor_summary(result),
         [Section("The safety factor", factor), Section("The log", log)],
         [Table("", ("Input", "Value"), rows, left=2)],
+        _ASSUMPTIONS,
         _METHOD,
-        result["warnings"],
+        factor_mesh(case.solved, case.mesh.density),
     )
 
 
@@ -89,15 +98,15 @@ def _log(extras: Json) -> Figure:
     days = extras["days"]
     day, running = np.array(days["day"]), np.array(days["status"]) == "running"
     labels = {
-        "pressure": "Pressure, MPa",
-        "temperature_change": "Temperature\nchange, °C",
-        "stress": "Stress at the\ndefect, MPa",
+        "pressure": ("Pressure", STRESS),
+        "temperature_change": ("Temperature\nchange", HEATING),
+        "stress": ("Stress at the\ndefect", STRESS),
     }
     for axes, (key, label) in zip(every, labels.items(), strict=True):
         values = np.array(days[key])
         axes.plot(day[running], values[running], ".", ms=2.5)
         axes.plot(day[~running], values[~running], "x", ms=3, color="firebrick")
-        axes.set_ylabel(label)
+        plots.measure(axes.yaxis, *label)
     every[-1].set_xlabel(f"Day, counted from {extras['start']}")
     return made
 

@@ -1,7 +1,7 @@
 """The parts that every report is made of. All text in them is plain, and is escaped on output."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 MISSING = "\N{EN DASH}"
@@ -15,6 +15,16 @@ class Table:
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
     left: int = 0
+
+    @property
+    def letters(self) -> int:
+        """About how wide it is, with its text wrapped. A wide table is set in smaller type."""
+        total = 0
+        for at, header in enumerate(self.headers):
+            cell = min(max((len(row[at]) for row in self.rows), default=0), 40)
+            word = max(map(len, header.split()), default=0)
+            total += max(min(cell, 20) if at < self.left else cell, word) + 2
+        return total
 
 
 @dataclass(frozen=True)
@@ -37,14 +47,19 @@ class Section:
 
 @dataclass(frozen=True)
 class Page:
-    """`answer` comes first, then the warnings, then `sections`, the inputs, and the `method`."""
+    """The warnings follow the opening sentences of the `answer`.
+
+    Then come the `inputs`, the `assumptions`, the `sections`, the `mesh` and the `method`.
+    """
 
     title: str
     answer: Sequence[Part]
     sections: Sequence[Section]
     inputs: Sequence[Part]
+    assumptions: Sequence[str]
     method: Sequence[str]
-    warnings: Sequence[str] = field(default_factory=tuple)
+    mesh: Sequence[Part] = ()
+    drawing_faults: Sequence[str] = ()
 
 
 def number(value: float | None, form: str = ".4g") -> str:

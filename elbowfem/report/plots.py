@@ -6,9 +6,13 @@ from typing import Any
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.figure import Figure
+from matplotlib.ticker import Locator, LogLocator, MaxNLocator, NullLocator
 
 from elbowfem.arrays import Floats
 from elbowfem.model import Material
+from elbowfem.report.units import (
+    Quantity,
+)
 
 MAX_SERIES = 8
 
@@ -21,6 +25,35 @@ def figure(columns: int = 1, rows: int = 1, height: float = 3.6) -> tuple[Figure
         one.grid(alpha=0.25)
         one.spines[["top", "right"]].set_visible(False)
     return made, axes
+
+
+class _RoundTicks(Locator):
+    """Ticks that are round in a unit of which `factor` make one of the data's."""
+
+    def __init__(self, factor: float) -> None:
+        self.factor = factor
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        ticks: Locator = LogLocator(subs=(1, 2, 5))
+        if axis.get_scale() != "log":
+            ticks = MaxNLocator(min(max(axis.get_tick_space() - 1, 2), 8), steps=[1, 2, 5, 10])
+        low, high = np.sort(axis.get_view_interval()) * self.factor
+        return np.asarray(ticks.tick_values(low, high)) / self.factor
+
+
+def measure(axis: Any, name: str, quantity: Quantity) -> None:
+    """Label an axis, once its scale is set, and number it in the unit shown."""
+    axis.set_label_text(f"{name}, {quantity}".rstrip(", "))
+    renumber(axis, quantity)
+
+
+def renumber(axis: Any, quantity: Quantity) -> None:
+    """Only the ticks change. All is drawn in SI units, so no line can be left unconverted."""
+    if quantity.converted:
+        axis.set_major_locator(_RoundTicks(quantity.factor))
+        axis.set_minor_locator(NullLocator())
+        axis.set_major_formatter(lambda value, _: f"{value * quantity.factor:,.10g}")
 
 
 def legend(made: Figure, axes: Any, title: str | None = None) -> None:

@@ -7,19 +7,29 @@ from elbowfem.analytic.risk import MATRIX, SEVERITIES
 from elbowfem.io.results import Saved
 from elbowfem.report import plots
 from elbowfem.report.inputs import analytic_rows, random_rows
+from elbowfem.report.mesh_quality import factor_mesh
 from elbowfem.report.page import Page, Part, Picture, Section, Table, number
 from elbowfem.report.statistics_summaries import VARIANTS, reliability_summary
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    HEATING,
+    PER_LENGTH,
+    PER_STRESS,
+    STRESS,
+    of_input,
+)
 
-_METHOD = (
-    "The method is Golofast's. Failure is the highest stress reaching the strength. "
+_ASSUMPTIONS = (
     "Pressure, wall and strength are independent; the defect's depth and length are exact.",
+    "The probability is for one random load. The risk matrix is in failures a year, so using it "
+    "assumes one independent load a year: give the pressure as its yearly maximum.",
+)
+_METHOD = (
+    "The method is Golofast's. Failure is the highest stress reaching the strength.",
     "Held fixed, the defect's factor is that of the nominal wall. Random, it follows the same "
     "wall as the stress does. The wall is random in the stress either way.",
     "The probability is integrated, not sampled. Its numerical error leaves out doubt about the "
     "laws and the measurements, which is far greater.",
-    "The probability is for one random load. The risk matrix is in failures a year, so using it "
-    "assumes one independent load a year: give the pressure as its yearly maximum.",
     "The SNiP check is separate, and uses specified values. Its coefficients are not applied to "
     "the distributions, which would count the scatter twice.",
 )
@@ -42,13 +52,12 @@ def page(saved: Saved) -> Page:
     equivalent = result["stress"] == "equivalent"
     rows = [*analytic_rows(case, thermal=equivalent), *random_rows(result["inputs"])]
     if equivalent:
-        rows.append(("Temperature change", f"{case.load.temperature_change:+g} °C"))
+        rows.append(("Temperature change", HEATING(case.load.temperature_change, "+g")))
     if result["snip"]:
         steel = case.material
-        strengths = (
-            f"yield {steel.yield_strength:.5g} MPa, tensile {steel.tensile_strength:.5g} MPa"
-        )
-        rows.append(("Specified strength", strengths))
+        assert steel.yield_strength and steel.tensile_strength
+        low, high = STRESS(steel.yield_strength, ".5g"), STRESS(steel.tensile_strength, ".5g")
+        rows.append(("Specified strength", f"yield {low}, tensile {high}"))
         rows.append(("SNiP", ", ".join(f"{key} = {v:g}" for key, v in case.reliability.snip)))
     pipe = "bend" if case.solved and case.pipe.bend_radius else "straight pipe"
     return Page(
@@ -60,8 +69,9 @@ def page(saved: Saved) -> Page:
             Section("Scatter of the inputs", inputs),
         ],
         [Table("", ("Input", "Value"), rows, left=2)],
+        _ASSUMPTIONS,
         _METHOD,
-        result["warnings"],
+        factor_mesh(case.solved, case.mesh.density),
     )
 
 
@@ -77,8 +87,10 @@ def _interference(curves: Json) -> Figure:
         density = np.abs(np.diff(tail)) / np.diff(stress)
         left.plot((stress[1:] + stress[:-1]) / 2, density, style, color=colour, label=label)
         right.plot(stress, tail.clip(1e-20), style, color=colour)
-    left.set(xlabel="MPa", ylabel="Density, per MPa")
-    right.set(xlabel="MPa", ylabel="Probability", yscale="log", ylim=(1e-10, 2))
+    right.set(ylabel="Probability", yscale="log", ylim=(1e-10, 2))
+    plots.measure(left.yaxis, "Density", PER_STRESS)
+    for axes in (left, right):
+        plots.measure(axes.xaxis, "Stress", STRESS)
     plots.legend(made, left)
     return made
 
@@ -87,9 +99,9 @@ def _inputs(curves: Json) -> Figure:
     made, every = plots.figure(columns=len(curves), height=2.8)
     for axes, (name, (values, density)) in zip(every, curves.items(), strict=True):
         axes.plot(values, density)
-        unit = "mm" if name == "wall" else "MPa"
-        axes.set(xlabel=f"{name.replace('_', ' ').capitalize()}, {unit}", ylim=(0, None))
-    every[0].set_ylabel("Density")
+        axes.set_ylim(0, None)
+        plots.measure(axes.xaxis, name.replace("_", " ").capitalize(), of_input(name))
+        plots.measure(axes.yaxis, "Density", PER_LENGTH if name == "wall" else PER_STRESS)
     return made
 
 

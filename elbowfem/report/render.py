@@ -12,11 +12,17 @@ from elbowfem.cures import for_pictures
 from elbowfem.errors import InputError, RenderError
 from elbowfem.io.results import Saved
 from elbowfem.report.page import Picture
+from elbowfem.report.units import (
+    LENGTH,
+    STRESS,
+    plain,
+    system,
+)
 
 FIELDS = {
-    "von_mises": "von Mises stress, MPa",
-    "plastic_strain": "Equivalent plastic strain",
-    "displacement": "Displacement, mm",
+    "von_mises": ("von Mises stress", STRESS),
+    "plastic_strain": ("Equivalent plastic strain", plain()),
+    "displacement": ("Displacement", LENGTH),
 }
 # Not 3, which is what a crash by abort() gives on Windows.
 DRAWN_EXIT, REFUSED_EXIT = 0, 65
@@ -72,7 +78,8 @@ def show(saved: Saved, view: View, screenshot: Path | None) -> None:
 
 
 def _run(folder: Path, jobs: object, patience: float | None) -> None:
-    child = run_module("elbowfem.report.viewer", str(folder), json.dumps(jobs), patience=patience)
+    arguments = str(folder), json.dumps(jobs), system()
+    child = run_module("elbowfem.report.viewer", *arguments, patience=patience)
     if child.status == REFUSED_EXIT:
         raise RenderError(child.output.strip())
     if child.status != DRAWN_EXIT:

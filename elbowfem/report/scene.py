@@ -14,6 +14,9 @@ from elbowfem.io.results import Saved
 from elbowfem.model import Defect
 from elbowfem.report.faces import outline
 from elbowfem.report.render import FIELDS, View
+from elbowfem.report.units import (
+    STRESS,
+)
 
 _INK = "#1c2430"
 
@@ -102,15 +105,16 @@ class Scene:
         return grid
 
     def _colour(self, grid: Any, view: View, level: int) -> tuple[dict[str, Any], str]:
-        values = grid[view.field]
+        name, quantity = FIELDS[view.field]
+        values = quantity.of(grid[view.field])
         grid["shown"] = np.linalg.norm(values, axis=1) if values.ndim > 1 else values
         # The scale is the reported zone's: a clamp's own stresses would swamp it.
         reported = grid["shown"][grid["zone"] > 0]
         row = self.saved.result["levels"][level - 1]
         bar = {
-            "title": FIELDS[view.field] + "\n",
+            "title": f"{name}, {quantity}".rstrip(", ") + "\n",
             "color": _INK,
-            "fmt": "%.3g",
+            "fmt": "%.0f" if reported.max() >= 1000 else "%.3g",
             "position_x": 0.2,
             "position_y": 0.02,
             "width": 0.6,
@@ -120,7 +124,8 @@ class Scene:
         }
         limits = 0, float(reported.max()) or 1
         style = {"scalars": "shown", "cmap": "turbo", "clim": limits, "scalar_bar_args": bar}
-        return style, f"{row['pressure']:g} MPa, {row['status']}; peak {reported.max():.4g}"
+        peak = quantity(float(reported.max()) / quantity.of(1.0), ".4g")
+        return style, f"{STRESS(row['pressure'])}, {row['status']}; peak {peak}"
 
     def _near_defect(self, grid: Any) -> Any:
         """The cells in the unrolled rectangle round the defects' zones."""

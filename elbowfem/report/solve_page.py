@@ -5,11 +5,22 @@ from matplotlib.figure import Figure
 from elbowfem.io.results import Saved
 from elbowfem.report import plots
 from elbowfem.report.inputs import inputs_table
-from elbowfem.report.page import Page, Part, Picture, Section, Table, number
+from elbowfem.report.mesh_quality import one_mesh
+from elbowfem.report.page import Page, Part, Picture, Section, Table
 from elbowfem.report.render import View, draw
 from elbowfem.report.summaries import solve_summary
+from elbowfem.report.units import (
+    STRESS,
+)
 from elbowfem.solvers.hardening import hardening_of
 
+ASSUMPTIONS = (
+    "The pipe is perfectly round, with a uniform wall outside its defects and no residual stress. "
+    "The metal loss is blunt: there is no crack, dent or weld.",
+    "Ruptured means that the von Mises stress has reached the tensile strength somewhere in the "
+    "component. Collapsed means past the necking strain or the limit load. Neither is a "
+    "burst pressure.",
+)
 METHOD = (
     "20-node hexahedra with 2 x 2 x 2 points, on as little of the pipe as its symmetry allows; "
     "small strain; von Mises plasticity with isotropic hardening. Any temperature change, axial "
@@ -18,25 +29,18 @@ METHOD = (
     "surface value, on or inside the yield surface.",
     "The defect zone is the pocket, through the wall, and two wall thicknesses round it. The "
     "component is the whole pipe, less 2.5 sqrt(radius x wall) at each end.",
-    "Ruptured means that the von Mises stress has reached the tensile strength somewhere in the "
-    "component. Collapsed means past the necking strain or the limit load. Neither is a "
-    "burst pressure.",
 )
 
 
 def page(saved: Saved) -> Page:
     result, case = saved.result, saved.case
-    warnings = list(result["warnings"])
-    pictures = draw(saved.folder, _views(saved), warnings)
+    faults: list[str] = []
+    pictures = draw(saved.folder, _views(saved), faults)
 
-    mesh = result["mesh"]
-    about_mesh = (
-        f"{mesh['elements']:,} elements, {mesh['nodes']:,} nodes and {result['dofs']:,} unknowns. "
-        f"In the worst element, the smallest Jacobian is {mesh['min_jacobian_ratio']:.2f} of the "
-        "largest."
-    )
+    mesh = one_mesh(result, case.mesh.density)
     if residuals := [level["residual"] for level in result["levels"] if level["residual"]]:
-        about_mesh += f" The largest relative residual is {max(residuals):.1e}."
+        mesh.append(f"The solver's largest relative residual is {max(residuals):.1e}.")
+    mesh += [picture for name, picture in pictures.items() if "mesh" in name]
     caption = "Von Mises stress at each pressure. A point on the fillet is the highest on its arc."
     ramp: list[Part] = [Picture("stress_against_pressure", caption, _ramp(saved))]
     curve = Picture(
@@ -46,10 +50,10 @@ def page(saved: Saved) -> Page:
         Section("Von Mises stress", [p for name, p in pictures.items() if "mesh" not in name]),
         Section("Stress against pressure", ramp + ([_points_table(saved)] if case.defect else [])),
         Section("Stress-strain curve", [curve]),
-        Section("Mesh", [about_mesh, *(p for name, p in pictures.items() if "mesh" in name)]),
     ]
     title = case.title or "Stress analysis"
-    return Page(title, solve_summary(result), sections, [inputs_table(case)], METHOD, warnings)
+    inputs = [inputs_table(case)]
+    return Page(title, solve_summary(result), sections, inputs, ASSUMPTIONS, METHOD, mesh, faults)
 
 
 def _views(saved: Saved) -> dict[str, tuple[View, str]]:
@@ -59,7 +63,7 @@ def _views(saved: Saved) -> dict[str, tuple[View, str]]:
         views["mesh_defect"] = View(field="mesh", close_up=True), "The mesh at the defect."
     if not solved:
         return views
-    at = f"at {solved[-1]['pressure']:g} MPa"
+    at = f"at {STRESS(solved[-1]['pressure'])}"
     internal = any(defect.surface == "internal" for defect in saved.case.defect)
     views["von_mises"] = View(cut=internal), f"The {'cut' if internal else 'whole'} component {at}."
     if saved.case.defect:
@@ -69,7 +73,9 @@ def _views(saved: Saved) -> dict[str, tuple[View, str]]:
         ]
         if elastic:
             view = View(level=elastic[-1] + 1, close_up=True, cut=True)
-            caption = f"The defect at {solved[elastic[-1]]['pressure']:g} MPa, while it is elastic."
+            caption = (
+                f"The defect at {STRESS(solved[elastic[-1]]['pressure'])}, while it is elastic."
+            )
             views["von_mises_defect_elastic"] = view, caption
     return views
 
@@ -98,7 +104,9 @@ def _ramp(saved: Saved) -> Figure:
             **style,
         )
     plots.strength_lines(axes, saved.case.material)
-    axes.set(xlabel="Pressure, MPa", ylabel="Von Mises stress, MPa", xlim=(0, None), ylim=(0, None))
+    axes.set(xlim=(0, None), ylim=(0, None))
+    plots.measure(axes.xaxis, "Pressure", STRESS)
+    plots.measure(axes.yaxis, "Von Mises stress", STRESS)
     plots.legend(made, axes)
     return made
 
@@ -121,7 +129,8 @@ def _curve(saved: Saved) -> Figure:
         label="component peak",
     )
     plots.strength_lines(axes, material)
-    axes.set(xlabel="True strain, %", ylabel="True stress, MPa", ylim=(0, None))
+    axes.set(xlabel="True strain, %", ylim=(0, None))
+    plots.measure(axes.yaxis, "True stress", STRESS)
     plots.legend(made, axes)
     return made
 
@@ -129,15 +138,15 @@ def _curve(saved: Saved) -> Figure:
 def _points_table(saved: Saved) -> Table:
     levels = saved.result["levels"]
     headers = [
-        "Pressure, MPa",
+        f"Pressure, {STRESS}",
         *(name.replace("_", " ").capitalize() for name in levels[0]["points"]),
     ]
     rows = [
         [
-            f"{level['pressure']:g}",
-            *(number(p["von_mises"], ".1f") for p in level["points"].values()),
+            STRESS.number(level["pressure"]),
+            *(STRESS.number(p["von_mises"], ".1f") for p in level["points"].values()),
         ]
         for level in levels
     ]
     whose = "defect 1" if len(saved.case.defect) > 1 else "the defect"
-    return Table(f"Von Mises stress at the points of {whose}, MPa", headers, rows)
+    return Table(f"Von Mises stress at the points of {whose}, {STRESS}", headers, rows)

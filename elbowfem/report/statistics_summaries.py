@@ -3,9 +3,14 @@
 import math
 
 from elbowfem.analytic.risk import MEANINGS
+from elbowfem.report.density_units import column_quantity
 from elbowfem.report.fe_factor import factor_lines
-from elbowfem.report.page import MISSING, Part, Table, number
+from elbowfem.report.page import MISSING, Part, Table
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    LENGTH,
+    STRESS,
+)
 from elbowfem.stats.interference import SMALLEST
 
 METHOD_NAMES = {"parzen": "Parzen-Rosenblatt", "series": "Cosine series"}
@@ -14,22 +19,24 @@ _MOST_PERIODS = 24
 
 
 def density_summary(result: Json) -> list[Part]:
-    unit = f" {result['unit']}" if result["unit"] else ""
+    unit = column_quantity(result)
     # Enough digits to show the scatter, however far from zero the readings lie.
     size = max(abs(result["min"]), abs(result["max"]))
     form = f".{min(15, 4 + int(math.log10(max(size / result['sd'], 1)))) if result['sd'] else 12}g"
-    fit = f"bandwidth {result['bandwidth']:.4g}{unit}"
+    fit = f"bandwidth {unit(result['bandwidth'], '.4g')}"
     if result["method"] == "series":
         fit = f"{result['series_terms']} terms"
-    rounded = f", for readings rounded to {result['resolution']:g}{unit}" * bool(
-        result["resolution"]
-    )
-    rows = [[f"{100 * float(p):.12g} %", number(v, form)] for p, v in result["quantiles"].items()]
+    step = result["resolution"]
+    rounded = f", for readings rounded to {unit(step)}" if step else ""
+    rows = [
+        [f"{100 * float(p):.12g} %", unit.number(v, form)] for p, v in result["quantiles"].items()
+    ]
     return [
-        f"{result['count']:,} readings from {result['min']:{form}} to {result['max']:{form}}"
-        f"{unit}: mean {result['mean']:{form}}, standard deviation {result['sd']:.4g}.",
+        f"{result['count']:,} readings from {unit.number(result['min'], form)} to "
+        f"{unit(result['max'], form)}: mean {unit(result['mean'], form)}, standard deviation "
+        f"{unit(result['sd'], '.4g')}.",
         f"{METHOD_NAMES[result['method']]} density, {fit}{rounded}.",
-        Table("Quantiles", ("Probability below", f"Value{unit and ',' + unit}"), rows),
+        Table("Quantiles", ("Probability below", f"Value, {unit}".rstrip(", ")), rows),
     ]
 
 
@@ -47,7 +54,13 @@ def reliability_summary(result: Json) -> list[Part]:
         f"The defect raises the {result['stress']} stress {result['factor']:.4f} times, at the "
         "nominal wall."
     )
+    fixed, random = (
+        f"{row[2]} (risk level {result[key]['risk_level']})"
+        for key, row in zip(VARIANTS, rows, strict=True)
+    )
     parts: list[Part] = [
+        f"The probability of failure is {random} with a random defect factor, and {fixed} "
+        "with a fixed one.",
         *(factor_lines(result.get("fe")) or [by_formula]),
         Table(
             f"Risk of a {severity} failure, taking the probability as a frequency per year",
@@ -72,10 +85,20 @@ def _snip(check: Json | None, pipe: str) -> Part:
     required, allowed = check["required_wall"], check["allowed_hoop_stress"]
     verdict = {True: "passes", False: "FAILS"}
     rows = [
-        ["Wall, mm", verdict[wall >= required], f"{wall:.3f}", f"at least {required:.3f}"],
-        ["Hoop stress, MPa", verdict[hoop <= allowed], f"{hoop:.1f}", f"at most {allowed:.1f}"],
+        [
+            f"Wall, {LENGTH}",
+            verdict[wall >= required],
+            LENGTH.number(wall, ".3f"),
+            f"at least {LENGTH.number(required, '.3f')}",
+        ],
+        [
+            f"Hoop stress, {STRESS}",
+            verdict[hoop <= allowed],
+            STRESS.number(hoop, ".1f"),
+            f"at most {STRESS.number(allowed, '.1f')}",
+        ],
     ]
-    title = f"SNiP 2.05.06-85 at {check['pressure']:g} MPa, for {pipe}"
+    title = f"SNiP 2.05.06-85 at {STRESS(check['pressure'])}, for {pipe}"
     return Table(title, ("Check", "Verdict", "Value", "Limit"), rows, left=2)
 
 

@@ -7,6 +7,9 @@ from elbowfem.model import Case
 from elbowfem.model.defect import SIZES
 from elbowfem.report.inputs import inputs_table, random_rows
 from elbowfem.report.page import Table
+from elbowfem.report.units import (
+    LENGTH,
+)
 
 
 def study_inputs(saved: Saved) -> Table:
@@ -19,16 +22,19 @@ def _growth(case: Case) -> Iterator[tuple[str, str]]:
         yield "Growth", f"size = k (year - {growth.onset:g})^{growth.exponent:g}"
         for name in SIZES:
             rate = getattr(growth, name)
-            yield f"k of {name}", f"lognormal, mean {rate.mean:g} mm, CoV {rate.cov:g}"
+            yield f"k of {name}", f"lognormal, mean {LENGTH(rate.mean)}, CoV {rate.cov:g}"
     if inspection := case.inspection:
         for name, size in zip(SIZES, case.defect[0].sizes, strict=True):
             error = getattr(inspection.sizing_error, name)
             rate = getattr(inspection.growth_rate, name)
-            sizing = f"sizing error (sd) {error:g} mm" if error else "no sizing error"
+            sizing = f"sizing error (sd) {LENGTH(error)}" if error else "no sizing error"
             grows = "does not grow"
             if rate:
-                grows = f"grows {rate.mean:g} mm a year, lognormal, CoV {rate.cov:g}"
-            yield f"{name.title()} in year {inspection.year:g}", f"{size:g} mm; {sizing}; {grows}"
+                grows = f"grows {LENGTH(rate.mean)} a year, lognormal, CoV {rate.cov:g}"
+            yield (
+                f"{name.title()} in year {inspection.year:g}",
+                f"{LENGTH(size)}; {sizing}; {grows}",
+            )
 
 
 def _sampling(saved: Saved) -> Iterator[tuple[str, str]]:

@@ -2,11 +2,13 @@
 
 from elbowfem.io.results import Saved
 from elbowfem.report import solve_page, study_plots
+from elbowfem.report.mesh_quality import many_meshes
 from elbowfem.report.page import Page, Picture, Section, Table, number
 from elbowfem.report.study_inputs import study_inputs
 from elbowfem.report.study_summary import chance_text, probability_text, study_summary
 from elbowfem.report.summaries import Json
 from elbowfem.report.surrogate_parts import surrogate_sections
+from elbowfem.report.units import STRESS
 
 _DIRECT = (
     "The method is that of Larin and Potopalska. Each sample keeps its random draws through the "
@@ -21,19 +23,25 @@ _SURROGATE = (
     "An interval moves every sample's pressure of yield or rupture both ways by the surrogate's "
     "error on solves that it was not fitted to, and then adds the error of sampling.",
 )
-_METHOD = (
+_ASSUMPTIONS = (
     "A probability is the share of samples in that state in that year and at that pressure. It is "
     "not a yearly rate. Its interval does not cover the mesh, or doubt about the input laws, on "
     "whose tails a small probability rests.",
     "A defect 90 % of the wall deep is a leak. Leaks and collapsed samples count as yielded and "
     "ruptured.",
+)
+_METHOD = (
     "The Laguerre series has four terms, fitted to the mean, CoV and skewness. Stresses pile up "
     "just above yield, which four terms cannot follow, so the counted probability leads.",
 )
+_MESHES = "The mean defect's meshes, in its first and last years; each sample has its own"
+_MOST_ROWS = 24  # A longer table of probabilities follows the inputs, with its plots.
 
 
 def page(saved: Saved) -> Page:
     result, plots = saved.result, study_plots.StudyPlots(saved)
+    *answer, table = study_summary(result)
+    long = isinstance(table, Table) and len(table.rows) > _MOST_ROWS
     sections = [
         Section(
             "Probability of yield and rupture",
@@ -48,6 +56,7 @@ def page(saved: Saved) -> Page:
                     "The same probabilities, against pressure.",
                     plots.probability_against_pressure(),
                 ),
+                *[table] * long,
             ],
         ),
         Section(
@@ -85,11 +94,12 @@ def page(saved: Saved) -> Page:
     ]
     return Page(
         saved.case.title or "Monte Carlo study",
-        study_summary(result),
+        [*answer, *[table] * (not long)],
         sections,
         [study_inputs(saved)],
+        (*_ASSUMPTIONS, *solve_page.ASSUMPTIONS),
         (*(_SURROGATE if result.get("surrogate") else _DIRECT), *_METHOD, *solve_page.METHOD),
-        result["warnings"],
+        many_meshes(saved.case.mesh.density, saved.extras.get("meshes", ()), _MESHES, "solve"),
     )
 
 
@@ -100,7 +110,7 @@ def _details(result: Json) -> Table:
 
     headers = (
         "Year",
-        "Pressure\nMPa",
+        f"Pressure\n{STRESS}",
         "CoV",
         "Skewness",
         "Laguerre\nyield",
@@ -111,7 +121,7 @@ def _details(result: Json) -> Table:
     rows = [
         [
             f"{row['year']:g}",
-            f"{row['pressure']:g}",
+            STRESS.number(row["pressure"]),
             number(row["cov"], ".3f"),
             number(row["skewness"], ".2f"),
             series(row["yield"]),
@@ -121,4 +131,6 @@ def _details(result: Json) -> Table:
         ]
         for row in result["results"]
     ]
-    return Table("g: from the gamma law. !: outside the counted interval.", headers, rows)
+    return Table(
+        "Moments and series (g: from the gamma law; !: outside the counted interval)", headers, rows
+    )

@@ -9,12 +9,18 @@ from elbowfem.io.results import Saved
 from elbowfem.model.defect import SIZES
 from elbowfem.report import plots
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    LENGTH,
+    PER_STRESS,
+    STRESS,
+    Quantity,
+    plain,
+)
 from elbowfem.stats.laguerre import Laguerre
 from elbowfem.stats.rare import sobol_scores
 from elbowfem.studies.growth import growing
 
 _YEAR = "Year"
-_PRESSURE = "Pressure, MPa"
 
 
 class StudyPlots:
@@ -27,12 +33,16 @@ class StudyPlots:
         self.rows = np.array(saved.result["results"]).reshape(len(self.years), -1)
 
     def probability_against_years(self) -> Figure:
-        return self._probabilities(self.rows.T, self.years, _YEAR, self.pressures, _PRESSURE)
+        labels = [STRESS(pressure) for pressure in self.pressures]
+        return self._probabilities(self.rows.T, self.years, (_YEAR, plain()), labels, "Pressure")
 
     def probability_against_pressure(self) -> Figure:
-        return self._probabilities(self.rows, self.pressures, _PRESSURE, self.years, _YEAR)
+        labels = [f"{year:g}" for year in self.years]
+        return self._probabilities(self.rows, self.pressures, ("Pressure", STRESS), labels, _YEAR)
 
-    def _probabilities(self, lines: Any, x: Any, x_name: str, labels: Any, title: str) -> Figure:
+    def _probabilities(
+        self, lines: Any, x: Any, across: tuple[str, Quantity], labels: list[str], title: str
+    ) -> Figure:
         made, both = plots.figure(2)
         for axes, event in zip(both, ("yield", "rupture"), strict=True):
             for i, colour in plots.shades(len(labels)):
@@ -42,10 +52,11 @@ class StudyPlots:
                 )
                 bars = counted - low, high - counted
                 style = {"color": colour, "ms": 4, "capsize": 2, "elinewidth": 0.8}
-                axes.errorbar(x, counted, bars, marker="o", label=f"{labels[i]:g}", **style)
+                axes.errorbar(x, counted, bars, marker="o", label=labels[i], **style)
                 if not self.surrogate:  # The series says nothing of a far tail.
                     axes.plot(x, series, "x", color=colour, ms=5)
-            axes.set(xlabel=x_name, ylabel=f"Probability of {event}")
+            axes.set(ylabel=f"Probability of {event}")
+            plots.measure(axes.xaxis, *across)
             if self.surrogate:
                 axes.set(ylim=(self.surrogate["resolution"], 2), yscale="log")
             else:
@@ -67,7 +78,8 @@ class StudyPlots:
             axes.fill_between(years, bands[0], bands[3], alpha=0.15, color="C0", lw=0)
             axes.fill_between(years, bands[1], bands[2], alpha=0.25, color="C0", lw=0)
             axes.plot(years, mean)
-            axes.set(xlabel=_YEAR, ylabel=f"{name.title()}, mm", ylim=(0, None))
+            axes.set(xlabel=_YEAR, ylim=(0, None))
+            plots.measure(axes.yaxis, name.title(), LENGTH)
         wall = self.saved.case.pipe.wall
         three[2].axhline(wall, color="firebrick", ls="--", lw=1)
         three[2].text(years[0], 0.98 * wall, "wall", color="firebrick", va="top")
@@ -81,7 +93,7 @@ class StudyPlots:
         material = self.saved.case.material
         for i, colour in plots.shades(len(self.pressures)):
             peaks = plots.gaps(one["von_mises"][i] for one in history)
-            stress.plot(years, peaks, ".-", ms=3, color=colour, label=f"{self.pressures[i]:g} MPa")
+            stress.plot(years, peaks, ".-", ms=3, color=colour, label=STRESS(self.pressures[i]))
             first_yield.axhline(self.pressures[i], color=colour, lw=0.8)
             firsts = self.saved.result["mean_defect"]["first_years"][i]
             for event, marker, level in (
@@ -91,23 +103,26 @@ class StudyPlots:
                 if year := firsts[event]:
                     stress.plot(year, level, marker, color=colour, mec="black", zorder=3)
         plots.strength_lines(stress, material)
-        stress.set(xlabel=_YEAR, ylabel="Peak von Mises stress, MPa", ylim=(0, None))
+        stress.set(xlabel=_YEAR, ylim=(0, None))
+        plots.measure(stress.yaxis, "Peak von Mises stress", STRESS)
         first_yield.plot(years, plots.gaps(one["first_yield_pressure"] for one in history), "k.-")
-        first_yield.set(xlabel=_YEAR, ylabel="First-yield pressure, MPa", ylim=(0, None))
+        first_yield.set(xlabel=_YEAR, ylim=(0, None))
+        plots.measure(first_yield.yaxis, "First-yield pressure", STRESS)
         plots.legend(made, stress)
         return made
 
     def moments(self) -> Figure:
         made, three = plots.figure(3, height=3.0)
-        names = {"mean": "Mean, MPa", "cov": "CoV", "skewness": "Skewness"}
+        names = {"mean": "Mean", "cov": "CoV", "skewness": "Skewness"}
         for axes, (key, name) in zip(three, names.items(), strict=True):
             for i, colour in plots.shades(len(self.pressures)):
                 values = plots.gaps(row[key] for row in self.rows[:, i])
                 axes.plot(
-                    self.years, values, "o-", ms=4, color=colour, label=f"{self.pressures[i]:g}"
+                    self.years, values, "o-", ms=4, color=colour, label=STRESS(self.pressures[i])
                 )
-            axes.set(xlabel=_YEAR, ylabel=name)
-        plots.legend(made, three[0], _PRESSURE)
+            axes.set(xlabel=_YEAR)
+            plots.measure(axes.yaxis, name, STRESS if key == "mean" else plain())
+        plots.legend(made, three[0], "Pressure")
         return made
 
     def densities(self) -> Figure:
@@ -117,19 +132,23 @@ class StudyPlots:
         for axes, (y, p) in zip(grid, cells, strict=True):
             histogram = self.saved.extras["histograms"][y * len(self.pressures) + p]
             self._density(axes, self.rows[y, p], histogram)
-            axes.set_title(f"Year {self.years[y]:g}, {self.pressures[p]:g} MPa", fontsize=10)
-        made.supxlabel("Peak von Mises stress, MPa", fontsize=10)
-        made.supylabel("Density, 1/MPa", fontsize=10)
+            axes.set_title(f"Year {self.years[y]:g} at {STRESS(self.pressures[p])}", fontsize=10)
+        made.supxlabel(f"Peak von Mises stress, {STRESS}", fontsize=10)
+        made.supylabel(f"Density, {PER_STRESS}", fontsize=10)
         return made
 
     def _density(self, axes: Any, row: Json, histogram: Json) -> None:
         if not row["cov"]:
             note = (
-                "no sample has a stress" if row["mean"] is None else f"all at {row['mean']:.1f} MPa"
+                "no sample has a stress"
+                if row["mean"] is None
+                else f"all at {STRESS(row['mean'], '.1f')}"
             )
             axes.text(0.5, 0.5, note, ha="center", transform=axes.transAxes)
             axes.set(xticks=[], yticks=[])
             return
+        plots.renumber(axes.xaxis, STRESS)
+        plots.renumber(axes.yaxis, PER_STRESS)
         edges, counts = np.array(histogram["edges"]), np.array(histogram["counts"])
         axes.stairs(counts / counts.sum() / np.diff(edges), edges, fill=True, color="0.8")
         series = Laguerre(row["mean"], row["mean"] * row["cov"], row["skewness"])

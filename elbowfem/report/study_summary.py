@@ -4,6 +4,9 @@ import math
 
 from elbowfem.report.page import Part, Table, number
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    STRESS,
+)
 
 
 def probability_text(result: Json, probability: float | None) -> str:
@@ -28,23 +31,28 @@ def chance_text(result: Json, chance: Json) -> str:
 
 
 def study_summary(result: Json) -> list[Part]:
-    headers = ("Year", "Pressure\nMPa", "Mean peak\nMPa", "Yield", "Rupture")
+    """It leads with the last year and the highest pressure, and ends with the table of all."""
+    headers = ("Year", f"Pressure\n{STRESS}", f"Mean peak\n{STRESS}", "Yield", "Rupture")
     rows = [
         [
             f"{row['year']:g}",
-            f"{row['pressure']:g}",
-            number(row["mean"], ".1f"),
+            STRESS.number(row["pressure"]),
+            STRESS.number(row["mean"], ".1f"),
             chance_text(result, row["yield"]),
             chance_text(result, row["rupture"]),
         ]
         for row in result["results"]
     ]
+    last = result["results"][-1]
     title = f"Probabilities from {result['results'][0]['samples']:,} samples a year"
     return [
-        *_target_years(result),
-        Table(f"{title}, with 95 % intervals", headers, rows),
+        f"In year {last['year']:g}, at {STRESS(last['pressure'])}, the probability of rupture is "
+        f"{chance_text(result, last['rupture'])}, and of yield "
+        f"{chance_text(result, last['yield'])}.",
         *_surrogate(result),
+        *_target_years(result),
         _mean_defect(result["mean_defect"]),
+        Table(f"{title}, with 95 % intervals", headers, rows),
     ]
 
 
@@ -62,9 +70,9 @@ def _target_years(result: Json) -> list[Part]:
     for one in targets:
         year, earliest = when(one["year"]), when(one["earliest"])
         cell = year + f" (earliest {earliest})" * (earliest != year) + " !" * one["doubtful"]
-        rows.setdefault(one["pressure"], [f"{one['pressure']:g}"]).append(cell)
+        rows.setdefault(one["pressure"], [STRESS.number(one["pressure"])]).append(cell)
     title = f"The year in which each probability passes {targets[0]['target']:g}"
-    return [Table(title, ("Pressure, MPa", "Yield", "Rupture", "Leak"), [*rows.values()])]
+    return [Table(title, (f"Pressure, {STRESS}", "Yield", "Rupture", "Leak"), [*rows.values()])]
 
 
 def _surrogate(result: Json) -> list[Part]:
@@ -90,8 +98,8 @@ def _mean_defect(mean_defect: Json) -> Table:
         return f"{year:g}" if year else "when new"
 
     rows = [
-        [f"{one['pressure']:g}", when(one["yield_year"]), when(one["rupture_year"])]
+        [STRESS.number(one["pressure"]), when(one["yield_year"]), when(one["rupture_year"])]
         for one in mean_defect["first_years"]
     ]
-    headers = ("Pressure, MPa", "Yields in year", "Ruptures in year")
+    headers = (f"Pressure, {STRESS}", "Yields in year", "Ruptures in year")
     return Table("With the mean defect", headers, rows)

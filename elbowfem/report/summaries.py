@@ -3,6 +3,10 @@
 from typing import Any
 
 from elbowfem.report.page import Part, Table, number
+from elbowfem.report.rewording import reworded
+from elbowfem.report.units import (
+    STRESS,
+)
 
 Json = dict[str, Any]
 
@@ -10,26 +14,32 @@ Json = dict[str, Any]
 def solve_summary(result: Json) -> list[Part]:
     levels = result["levels"]
     zones = ("defect", "component") if levels[0]["defect"] else ("component",)
-    headers = ["Pressure\nMPa", "Status"]
+    headers = [f"Pressure\n{STRESS}", "Status"]
     for zone in zones:
-        headers += [f"{zone.title()}\nvon Mises, MPa", f"{zone.title()}\nplastic strain"]
+        headers += [f"{zone.title()}\nvon Mises, {STRESS}", f"{zone.title()}\nplastic strain"]
     rows = []
     for level in levels:
-        rows.append([f"{level['pressure']:g}", level["status"]])
+        rows.append([STRESS.number(level["pressure"]), level["status"]])
         for zone in zones:
             peak = level[zone]
-            rows[-1] += [number(peak["von_mises"], ".1f"), number(peak["plastic_strain"], ".5f")]
+            rows[-1] += [
+                STRESS.number(peak["von_mises"], ".1f"),
+                number(peak["plastic_strain"], ".5f"),
+            ]
     parts: list[Part] = [
-        f"First yield at {result['first_yield_pressure']:.4g} MPa.",
+        f"First yield at {STRESS(result['first_yield_pressure'], '.4g')}.",
         Table("Peak values", headers, rows, left=2),
     ]
     if (count := len(levels[0].get("defects", ()))) > 1:
-        headers = ["Pressure, MPa", *(f"Defect {i + 1}" for i in range(count))]
+        headers = [f"Pressure, {STRESS}", *(f"Defect {i + 1}" for i in range(count))]
         rows = [
-            [f"{one['pressure']:g}", *(number(peak["von_mises"], ".1f") for peak in one["defects"])]
+            [
+                STRESS.number(one["pressure"]),
+                *(STRESS.number(peak["von_mises"], ".1f") for peak in one["defects"]),
+            ]
             for one in levels
         ]
-        parts.append(Table("Peak von Mises stress at each defect, MPa", headers, rows))
+        parts.append(Table(f"Peak von Mises stress at each defect, {STRESS}", headers, rows))
     return parts + mesh_check_summary(result)
 
 
@@ -38,7 +48,7 @@ def mesh_check_summary(result: Json) -> list[Part]:
     if changes := result["mesh_check"]:
         rows = [
             [
-                one["figure"],
+                reworded(one["figure"]),
                 _shown(one["value"]),
                 _shown(one["finer"]),
                 number(one["change"], "+.1%"),
@@ -52,4 +62,4 @@ def mesh_check_summary(result: Json) -> list[Part]:
 
 
 def _shown(value: float | str) -> str:
-    return value if isinstance(value, str) else number(value)
+    return value if isinstance(value, str) else STRESS(value, ".4g")

@@ -6,6 +6,10 @@ from matplotlib.figure import Figure
 from elbowfem.report import plots
 from elbowfem.report.page import Part, Picture, Section, Table, number
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    STRESS,
+    of_input,
+)
 
 _ROLES = {"fitted": ("0.6", "."), "design point": ("C1", "s"), "held out": ("C0", "o")}
 
@@ -43,7 +47,8 @@ def _errors(record: Json) -> Figure:
             axes.plot(solved, 100 * (predicted / solved - 1), marker, ms=4, c=colour, label=role)
         for side in (-100, 100):
             axes.axhline(side * accuracy["bound"], color="C0", ls="--", lw=1)
-        axes.set(xlabel=f"Solved pressure of {event}, MPa", ylabel="Error, %")
+        axes.set(ylabel="Error, %")
+        plots.measure(axes.xaxis, f"Solved pressure of {event}", STRESS)
     plots.legend(made, both[0])
     return made
 
@@ -63,18 +68,16 @@ def _design_points(points: list[Json]) -> Table:
     headers = [
         "Event",
         "Year",
-        *(f"{_label(name)}\n{'MPa' if 'strength' in name else 'mm'}" for name in names),
-        "Predicted\nMPa",
-        "Solved\nMPa",
+        *(f"{_label(name)}\n{of_input(name)}" for name in names),
+        f"Predicted\n{STRESS}",
+        f"Solved\n{STRESS}",
     ]
     rows = [
         [
             one["event"],
             f"{one['year']:g}",
-            *(
-                number(value)
-                for value in (*one["sample"].values(), one["predicted"], one["solved"])
-            ),
+            *(of_input(name).number(value, ".4g") for name, value in one["sample"].items()),
+            *(STRESS.number(one[key], ".4g") for key in ("predicted", "solved")),
         ]
         for one in points
     ]

@@ -3,10 +3,11 @@
 from elbowfem.io.results import Saved
 from elbowfem.report import burst_page, solve_page
 from elbowfem.report.inputs import inputs_table
+from elbowfem.report.mesh_quality import many_meshes
 from elbowfem.report.page import Page, Section, Table
 from elbowfem.report.summaries import Json
 from elbowfem.report.sweep_plots import SweepPlots
-from elbowfem.report.sweep_summary import cases_table, headline, shown, unit_name
+from elbowfem.report.sweep_summary import cases_table, headline, quantity_of, shown
 
 _MAX_CASES = 1000
 _MAX_VALUES = 30
@@ -20,7 +21,9 @@ def page(saved: Saved) -> Page:
     result = saved.result
     plots = SweepPlots(result, saved.extras["shares"])
     first = next(row["case"] for row in result["rows"] if row["status"] != "invalid")
-    method = solve_page.METHOD if result["analysis"] == "solve" else burst_page._METHOD
+    analysis = solve_page if result["analysis"] == "solve" else burst_page
+    meshes = [row["mesh"] | {"dofs": row["dofs"]} for row in result["rows"] if row["mesh"]]
+    density = "swept" if "mesh.density" in result["keys"] else saved.case.mesh.density
     sections = [
         Section("Contour maps", list(plots.maps())),
         Section("Curves", list(plots.curves())),
@@ -32,15 +35,16 @@ def page(saved: Saved) -> Page:
         headline(result),
         sections,
         [_swept(result), about, inputs_table(saved.case)],
-        (_METHOD, *method),
-        result["warnings"],
+        analysis.ASSUMPTIONS,
+        (_METHOD, *analysis.METHOD),
+        many_meshes(density, meshes, "Over the cases that were solved", result["analysis"]),
     )
 
 
 def _swept(result: Json) -> Table:
     rows = []
     for key in result["keys"]:
-        values = list(dict.fromkeys(shown(row[key]) for row in result["rows"]))
+        values = list(dict.fromkeys(shown(row[key], quantity_of(key)) for row in result["rows"]))
         more = f"; and {len(values) - _MAX_VALUES:,} more" * (len(values) > _MAX_VALUES)
-        rows.append((key, unit_name(key), "; ".join(values[:_MAX_VALUES]) + more))
+        rows.append((key, str(quantity_of(key)), "; ".join(values[:_MAX_VALUES]) + more))
     return Table("", ("Swept key", "Unit", "Values"), rows, left=3)

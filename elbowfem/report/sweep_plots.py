@@ -17,9 +17,14 @@ from elbowfem.report.sweep_summary import (
     HEADLINES,
     peak_stress,
     peak_zone,
+    quantity_of,
     setting,
     shown,
-    unit_name,
+)
+from elbowfem.report.units import (
+    STRESS,
+    Quantity,
+    plain,
 )
 
 MAX_MAPPED_PAIRS = 6
@@ -32,17 +37,16 @@ class _Axis:
     """A key that varies, with its value in each case: a number, or else text."""
 
     key: str
-    unit: str
+    unit: Quantity
     values: list[Any]
 
-    @property
-    def label(self) -> str:
-        return f"{self.key}, {self.unit}" if self.unit else self.key
+    def mark(self, axis: Any) -> None:
+        plots.measure(axis, self.key, self.unit)
 
 
 @dataclass(frozen=True, eq=False)
 class _Measure:
-    """A result in each case; NaN where there is none."""
+    """A result in each case, in the unit shown; NaN where there is none."""
 
     name: str
     label: str
@@ -105,9 +109,10 @@ class SweepPlots:
                 ]
                 style = "o-" if numeric else "o:"
                 panel.plot(x, measure.values[cases], style, ms=4, color=colour, label=_text(label))
+            axis.mark(panel.xaxis)
             if not numeric:
-                _name_ticks(panel, [shown(word) for word in words])
-            panel.set(xlabel=axis.label, ylabel=measure.label)
+                _name_ticks(panel, [shown(word, axis.unit) for word in words])
+            panel.set(ylabel=measure.label)
         if lines[0][0]:
             plots.legend(made, panels[0])
             made.set_figheight(max(3.6, 0.21 * len(drawn) * (len(self._axes) - 1) + 0.6))
@@ -142,16 +147,22 @@ class SweepPlots:
 def _axis(key: str, rows: Sequence[Json], shares: Sequence[Json]) -> _Axis:
     """Depths that are all in per cent stay so: in mm, a swept wall would take them off the grid."""
     if all(key in one for one in shares):
-        return _Axis(key, "% of the wall", [round(100 * one[key], 9) for one in shares])
-    values = [row[key] if isinstance(row[key], float) else shown(row[key]) for row in rows]
-    return _Axis(key, unit_name(key), values)
+        return _Axis(key, plain("% of the wall"), [round(100 * one[key], 9) for one in shares])
+    unit = quantity_of(key)
+
+    def value(given: Any) -> float | str:
+        if isinstance(given, float):
+            return given
+        return shown(given, unit) + f" {unit}" * isinstance(given, list)
+
+    return _Axis(key, unit, [value(row[key]) for row in rows])
 
 
 def _measures(result: Json) -> Iterator[_Measure]:
     rows, (field, name) = result["rows"], HEADLINES[result["analysis"]]
     if all(row[field] is None for row in rows):
         return
-    yield _Measure(field, f"{name}, MPa", plots.gaps(row[field] for row in rows))
+    yield _Measure(field, f"{name}, {STRESS}", STRESS.of(plots.gaps(row[field] for row in rows)))
     if result["analysis"] != "solve":
         return
     ramps = [{one["pressure"]: peak_stress(one) for one in row["levels"] or ()} for row in rows]
@@ -161,10 +172,10 @@ def _measures(result: Json) -> Iterator[_Measure]:
         # The highest pressure among those that the most cases withstand.
         pressures = next(ramp for ramp in ramps if ramp)
         best = max(pressures, key=lambda p: (sum(one.get(p) is not None for one in ramps), p))
-        where, stresses = f"{best:g} MPa", [ramp.get(best) for ramp in ramps]
+        where, stresses = STRESS(best), [ramp.get(best) for ramp in ramps]
     if any(one is not None for one in stresses):
-        label = f"{peak_zone(result)} von Mises at {where}, MPa"
-        yield _Measure("von_mises", label, plots.gaps(stresses))
+        label = f"{peak_zone(result)} von Mises at {where}, {STRESS}"
+        yield _Measure("von_mises", label, STRESS.of(plots.gaps(stresses)))
 
 
 def _name_ticks(panel: Any, names: list[str]) -> None:
@@ -209,7 +220,8 @@ def _map(name: str, x: _Axis, y: _Axis, measure: _Measure, grids: list[Any]) -> 
         across, up = np.meshgrid(xs, ys)
         for marker, where in (".", np.isfinite(values)), ("x", np.isnan(values)):
             panel.plot(across[where], up[where], marker, color="0.1", ms=5, clip_on=False)
-        panel.set(xlabel=x.label, ylabel=y.label)
+        x.mark(panel.xaxis)
+        y.mark(panel.yaxis)
         panel.set_title(_text(label), fontsize=10)
         panel.grid(False)
     for panel in panels[len(drawn) :]:

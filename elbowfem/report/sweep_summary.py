@@ -4,10 +4,25 @@ from collections import Counter
 from typing import Any
 
 from elbowfem.model.sweep import unit_of
-from elbowfem.report.page import MISSING, Part, Table, number
+from elbowfem.report.page import MISSING, Part, Table
 from elbowfem.report.summaries import Json
+from elbowfem.report.units import (
+    BY_UNIT,
+    EXPANSION,
+    FORCE,
+    HEATING,
+    MOMENT,
+    STRESS,
+    Quantity,
+    plain,
+)
 
-_UNIT_NAMES = {"degree": "degrees", "delta_degC": "°C", "N*mm": "N mm"}
+_QUANTITIES = BY_UNIT | {
+    "degree": plain("degrees"),
+    "delta_degC": HEATING,
+    "N": Quantity("N", FORCE.us, FORCE.factor / 1e3),
+    "N*mm": Quantity("N mm", MOMENT.us, MOMENT.factor / 1e6),
+}
 _MAX_LINES = 60
 # By analysis: the field that leads, and its name.
 HEADLINES = {
@@ -16,20 +31,21 @@ HEADLINES = {
 }
 
 
-def unit_name(key: str) -> str:
+def quantity_of(key: str) -> Quantity:
     unit = unit_of(key) or ""
-    return _UNIT_NAMES.get(unit, unit)
+    return EXPANSION if key.endswith("thermal_expansion") else _QUANTITIES.get(unit, plain(unit))
 
 
-def shown(value: Any) -> str:
+def shown(value: Any, quantity: Quantity) -> str:
     """A swept value."""
     if isinstance(value, list):
-        return ", ".join(map(shown, value))
-    return "none" if value is None else value if isinstance(value, str) else f"{value:g}"
+        return ", ".join(shown(one, quantity) for one in value)
+    return "none" if value is None else value if isinstance(value, str) else quantity.number(value)
 
 
-def setting(key: str, value: Any, unit: str) -> str:
-    return f"{key} = {shown(value)}" + f" {unit}" * bool(unit and isinstance(value, float | list))
+def setting(key: str, value: Any, quantity: Quantity) -> str:
+    unit = f" {quantity}".rstrip() * isinstance(value, float | list)
+    return f"{key} = {shown(value, quantity)}{unit}"
 
 
 def peak_stress(level: Json) -> float | None:
@@ -54,26 +70,33 @@ def headline(result: Json) -> list[str]:
     lines = [f"{len(rows):,} case{'s' * (len(rows) > 1)}: {states}."]
     if solved := [row for row in rows if row[field] is not None]:
         low = min(solved, key=lambda row: row[field])
-        where = ", ".join(setting(key, low[key], unit_name(key)) for key in result["keys"])
+        where = ", ".join(setting(key, low[key], quantity_of(key)) for key in result["keys"])
         among = " among those solved" * (len(solved) < len(rows))
-        lowest = f"The lowest {name.lower()}{among} is {low[field]:#.4g} MPa"
+        lowest = f"The lowest {name.lower()}{among} is {STRESS(low[field], '#.4g')}"
         lines[0] += " No figure here holds a safety factor."
-        lines.append(f"{lowest}, in case {low['case']} ({where}).")
+        lines.insert(0, f"{lowest}, in case {low['case']} ({where}).")
     return lines
 
 
 def cases_table(result: Json, most: int) -> list[Part]:
     keys, rows = result["keys"], result["rows"]
     if result["analysis"] == "solve":
-        peak = f"{peak_zone(result)}\nvon Mises, MPa"
-        names = ["First yield\nMPa", "Last pressure\nMPa", peak, "Status"]
+        peak = f"{peak_zone(result)}\nvon Mises, {STRESS}"
+        names = [f"First yield\n{STRESS}", f"Last pressure\n{STRESS}", peak, "Status"]
         cells = _solve_cells
     else:
-        names = ["Burst\nMPa", "Ligament\nMPa", "Limit\nMPa", "Fails at", "Status"]
+        names = [
+            f"Burst\n{STRESS}",
+            f"Ligament\n{STRESS}",
+            f"Limit\n{STRESS}",
+            "Fails at",
+            "Status",
+        ]
         cells = _burst_cells
-    headers = ["Case", *(f"{key}\n{unit_name(key)}".strip() for key in keys), *names]
+    headers = ["Case", *(f"{key}\n{quantity_of(key)}".strip() for key in keys), *names]
     lines = [
-        [str(row["case"]), *(shown(row[key]) for key in keys), *cells(row)] for row in rows[:most]
+        [str(row["case"]), *(shown(row[key], quantity_of(key)) for key in keys), *cells(row)]
+        for row in rows[:most]
     ]
     rest = [f"These are the first {most} cases. All are in sweep.csv."] * (len(rows) > most)
     return [Table("Cases", headers, lines), *rest]
@@ -83,12 +106,19 @@ def _solve_cells(row: Json) -> list[str]:
     if not row["levels"]:
         return [MISSING, MISSING, MISSING, row["status"]]
     last = row["levels"][-1]
-    stress = number(peak_stress(last), ".1f")
-    return [f"{row['first_yield_pressure']:#.4g}", f"{last['pressure']:g}", stress, last["status"]]
+    stress = STRESS.number(peak_stress(last), ".1f")
+    return [
+        STRESS.number(row["first_yield_pressure"], "#.4g"),
+        STRESS.number(last["pressure"]),
+        stress,
+        last["status"],
+    ]
 
 
 def _burst_cells(row: Json) -> list[str]:
-    pressures = [number(row[f"{name}_pressure"], "#.4g") for name in ("burst", "ligament", "limit")]
+    pressures = [
+        STRESS.number(row[f"{name}_pressure"], "#.4g") for name in ("burst", "ligament", "limit")
+    ]
     place = MISSING
     if row["place"]:
         numbers = " and ".join(map(str, row["place"]["defects"]))

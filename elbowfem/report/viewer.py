@@ -13,6 +13,9 @@ from elbowfem.folders import replacing
 from elbowfem.io.results import Saved, load
 from elbowfem.report.render import FIELDS, REFUSED_EXIT, View
 from elbowfem.report.scene import Scene
+from elbowfem.report.units import (
+    shown_in,
+)
 
 _KEYS = "Left, Right: level    Up, Down: field    x: cut    z: close-up    q: quit"
 
@@ -84,4 +87,5 @@ def main(folder: str, jobs: str) -> None:
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    with shown_in(sys.argv[3]):
+        main(*sys.argv[1:3])
