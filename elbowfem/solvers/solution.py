@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any, ClassVar, Literal
 
 from elbowfem.arrays import Floats
+from elbowfem.display import displayed
 from elbowfem.geometry.mesh import Mesh
 from elbowfem.model import Case
 
@@ -54,6 +55,7 @@ class Change:
     change: float | None
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Solution:
     """Stresses and pressures in MPa.

@@ -14,6 +14,7 @@ from elbowfem.analytic.effective_area import Stretch
 from elbowfem.analytic.wall_stress import defect_factor
 from elbowfem.analytic.working import working
 from elbowfem.arrays import Floats, Ints
+from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.listing import LIMITS, Listing, Screening, some_rows
 from elbowfem.studies.assess_results import Solved
@@ -27,6 +28,7 @@ _SIZES = ("distance", "depth", "length", *LIMITS)
 Json = dict[str, Any]
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Assessment:
     """Arrays have an entry for each anomaly of `listing`, in mm and MPa, and NaN for no number.

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from elbowfem.analytic.membrane import average_shear_factor
+from elbowfem.display import displayed
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh, build_mesh
 from elbowfem.geometry.place import Place, place_of
@@ -24,6 +25,7 @@ DEEPEST_TESTED = 0.8  # Of the wall, in the burst tests that check the criterion
 _LARGE_TURN = 10.0  # Degrees. A moment of fixed forces has then lost 1.5 % of its lever.
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Burst:
     """Pressures in MPa. `burst_pressure` is the estimate; the other two lie above it.

@@ -15,6 +15,7 @@ from elbowfem.analytic.crack_growth import (
     grow,
 )
 from elbowfem.analytic.paris import convert_coefficient, equal_error
+from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.crack import Crack, GeometryFactor, stress_intensity
@@ -44,6 +45,7 @@ class Extremes:
     shortest_years: float | None
 
 
+@displayed
 @dataclass(frozen=True)
 class CrackLife:
     """Depths are in mm and stresses in MPa. `cycles` is None for a crack that stops growing."""

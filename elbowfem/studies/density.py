@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elbowfem.arrays import Floats
+from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.scatter import MAX_READINGS
 from elbowfem.model.table import nearest
@@ -22,6 +23,7 @@ _LEAST_SHARE = 1e-12
 _CURVE_POINTS = 401
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Density:
     """A fitted density. All values are in the readings' own unit."""

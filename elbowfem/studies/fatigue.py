@@ -9,6 +9,7 @@ import numpy as np
 
 from elbowfem.analytic import kinetic
 from elbowfem.analytic.gauge import reading_damage
+from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue
@@ -38,6 +39,7 @@ class Reading:
     intact_residual_life: float | None = None
 
 
+@displayed
 @dataclass(frozen=True)
 class FatigueLife:
     """What the case has the inputs for; the rest is None or empty.

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from elbowfem.arrays import Flags, Floats
+from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.stats.estimate import FEW_READINGS
@@ -45,6 +46,7 @@ class Period:
     meets_norm: bool
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Monitoring:
     """`factor` is the defect's stress factor, at the nominal wall.

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
+from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.folders import PathLike
 from elbowfem.model import Case, Load, Material
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from elbowfem.studies.surrogate_study import SurrogateRecord
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Study:
     """`results` has a row for each year and pressure; `fe_solves` counts this run's solves.

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from elbowfem.analytic.risk import SnipCheck, frequency_class, risk_level, snip_check
 from elbowfem.analytic.wall_stress import hoop_stress
 from elbowfem.arrays import Floats
+from elbowfem.display import displayed
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.stats.distribution import Distribution, Truncated
@@ -53,6 +54,7 @@ class Failure:
     beyond_data: float | None
 
 
+@displayed
 @dataclass(frozen=True, eq=False)
 class Reliability:
     """`factor` is the defect's at the nominal wall, where `fixed_factor` holds it.
