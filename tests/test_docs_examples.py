@@ -1,0 +1,126 @@
+"""The manual's examples, tried in a folder that `elbowfem init` has filled."""
+
+import re
+import shlex
+import tomllib
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from manual import DOCS, PAGES, block, blocks, tokens
+from running import run, write
+from typer.main import get_command
+
+import elbowfem
+from elbowfem.cli.main import app
+from elbowfem.io.case_file import ONLY_ANALYTIC
+from elbowfem.io.examples import copy_examples
+from elbowfem.io.sweep_input import load_plan
+
+TUTORIAL = DOCS / "tutorial.md"
+COMMANDS = get_command(app).commands
+# Outside the tutorial, a command with one of these is parsed, and its file is loaded.
+SLOW = {"burst", "study", "sweep", "view", "doctor", "--fe"}
+NUMBER = re.compile(r"\d+(?:\.\d+)?(?:e-\d+)?")
+
+
+@pytest.fixture(autouse=True)
+def examples(tmp_path, monkeypatch):
+    copy_examples(tmp_path)
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")  # Starting workers costs more than these solves.
+
+
+def pages_with(language):
+    found = [page for page in PAGES if any(one.language == language for one in blocks(page))]
+    found = [page for page in found if page != TUTORIAL]
+    return pytest.mark.parametrize("page", found, ids=lambda page: page.stem)
+
+
+def commands(script):
+    """The words after `elbowfem`, in each line that starts with it."""
+    lines = [line for line in script.splitlines() if line.startswith("elbowfem ")]
+    return [shlex.split(line, comments=True)[1:] for line in lines]
+
+
+def printed(words):
+    """What a command prints. Reports have tests of their own, and are slow to draw."""
+    options = {name for one in COMMANDS[words[0]].params for name in one.opts}
+    status, out, err = run(*words, *({"--no-report"} & options))
+    assert status == 0, err
+    return out + err
+
+
+def load(file):
+    tables = tomllib.loads(file.read_text("utf-8"))
+    if "sweep" in tables:
+        assert all(one.case for one in load_plan(file).combinations)
+    elif tables.keys() & {"scatter", *ONLY_ANALYTIC} and "monte_carlo" not in tables:
+        elbowfem.load_analytic_case(file)
+    else:
+        elbowfem.load_case(file)
+
+
+@pages_with("toml")
+def test_toml_blocks_load(page):
+    for one in blocks(page):
+        if one.file:
+            write(Path(one.file), one.text)
+    for one in blocks(page):
+        if one.language == "toml":
+            whole = tomllib.loads(one.text).keys() & {"extends", "pipe"}
+            base = "" if whole else 'extends = "geometry/x42_elbow.toml"\n'
+            load(write(Path("block.toml"), base + one.text))
+
+
+@pages_with("python")
+def test_python_blocks_run(page):
+    names = {}
+    for one in blocks(page):
+        if one.language == "python":
+            exec(compile(one.text, page.name, "exec"), names)
+    assert names["elbowfem"] is elbowfem
+
+
+@pages_with("sh")
+def test_commands_run_or_parse(page):
+    for words in (w for one in blocks(page) if one.language == "sh" for w in commands(one.text)):
+        if not SLOW & set(words):
+            printed(words)
+            continue
+        COMMANDS[words[0]].make_context(words[0], words[1:])
+        for file in (Path(word) for word in words if word.endswith((".toml", ".csv"))):
+            assert file.is_file()
+            if file.suffix == ".toml":
+                load(file)
+
+
+def test_no_example_escapes_for_want_of_a_language():
+    for page in PAGES:
+        for one in blocks(page):
+            if one.language not in ("sh", "python", "toml"):
+                assert not commands(one.text) and "import elbowfem" not in one.text, page.name
+
+
+def test_the_tutorial_prints_what_it_quotes():
+    """Each bold figure is one that the command above it prints, within 1 in its last decimal."""
+    output, quoted = "", 0
+    for token, after in pairwise(tokens(TUTORIAL)):
+        if token.type == "fence" and (one := block(token)).file:
+            write(Path(one.file), one.text)
+        elif token.type == "fence":
+            output = "".join(map(printed, commands(one.text)))
+        elif token.type == "strong_open":
+            for figure in NUMBER.findall(after.content):
+                shown = NUMBER.findall(output)
+                assert any(same(figure, one) for one in shown), f"{figure} is not in:\n{output}"
+                quoted += 1
+    assert quoted > 20
+
+
+def same(quoted, shown):
+    """Another processor may round the last decimal the other way."""
+    decimals = len(quoted.partition(".")[2])
+    if not decimals or decimals != len(shown.partition(".")[2]) or "e" in quoted + shown:
+        return quoted == shown
+    return abs(float(quoted) - float(shown)) < 1.5 * 10**-decimals
