@@ -147,6 +147,11 @@ def test_a_bend_position_is_read_in_its_columns_unit(assess, header, units, posi
     assert found["bend_position"] == pytest.approx(position, abs=0.01)
 
 
+def test_a_bend_position_may_have_a_decimal_comma(assess):
+    header = HEADER.replace("Comment", "Bend position").replace(",", ";")
+    assert by_row(assess("1;Pit;10;50;100;2;OD;112,5", header))[2]["bend_position"] == 112.5
+
+
 def test_an_anomalys_remark_does_not_overrule_its_bend(assess):
     rows = "1,Bend,10,,,,,1.5D - 90 deg\n1.2,Pit,10,50,100,2,OD,seen in 3D at 45 deg\n"
     rows += "50,Pit,10,40,100,2,OD,in a bend and sized by 3D laser scan"

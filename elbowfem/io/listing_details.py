@@ -106,7 +106,8 @@ class DetailReader:
         column = self._columns["bend_position"]
         units = self._units.get("bend_position"), column.unit, *bracketed(column.header)
         unit = next(filter(None, units), "degree")
-        return read_angle(f"{text} {unit}" if PLAIN.fullmatch(text) else text.lower())
+        bare = PLAIN.fullmatch(text)
+        return read_angle(f"{text.replace(',', '.')} {unit}" if bare else text.lower())
 
     def _surface(self, text: str) -> str:
         """From a word, or from a yes or a no under a header that names one surface."""
