@@ -34,12 +34,12 @@ if TYPE_CHECKING:
     from elbowfem.solvers.solution import Solution
     from elbowfem.solvers.static import solve
     from elbowfem.studies.burst import Burst, burst
-    from elbowfem.studies.crack import crack
     from elbowfem.studies.density import density
-    from elbowfem.studies.fatigue import fatigue
-    from elbowfem.studies.monitor import monitor
-    from elbowfem.studies.monte_carlo import Study, run_study
-    from elbowfem.studies.reliability import reliability
+    from elbowfem.studies.life.crack import crack
+    from elbowfem.studies.life.fatigue import fatigue
+    from elbowfem.studies.life.monitor import monitor
+    from elbowfem.studies.life.reliability import reliability
+    from elbowfem.studies.sampling.monte_carlo import Study, run_study
 
 __version__ = VERSION
 
@@ -56,12 +56,12 @@ _HOMES = {
     "solvers.solution": "Solution",
     "solvers.static": "solve",
     "studies.burst": "Burst burst",
-    "studies.crack": "crack",
+    "studies.life.crack": "crack",
     "studies.density": "density",
-    "studies.fatigue": "fatigue",
-    "studies.monitor": "monitor",
-    "studies.monte_carlo": "Study run_study",
-    "studies.reliability": "reliability",
+    "studies.life.fatigue": "fatigue",
+    "studies.life.monitor": "monitor",
+    "studies.sampling.monte_carlo": "Study run_study",
+    "studies.life.reliability": "reliability",
 }
 
 __all__ = [

@@ -17,9 +17,9 @@ from typing import Any
 import psutil
 
 from elbowfem import Case, load_case
-from elbowfem.studies.outcome import solve_sample
-from elbowfem.studies.runner import Execution, open_runner
-from elbowfem.studies.store import open_store
+from elbowfem.studies.execution.runner import Execution, open_runner
+from elbowfem.studies.execution.store import open_store
+from elbowfem.studies.sampling.outcome import solve_sample
 from loopback import loopback
 
 TASKS, BATCHES, SOLVES = 1000, 20, 5

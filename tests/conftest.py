@@ -7,8 +7,9 @@ from running import STUDY, write
 
 from elbowfem import load_case
 from elbowfem.solvers.thresholds import Thresholds
-from elbowfem.studies import runner, sample_solves
-from elbowfem.studies.outcome import Outcome, case_of
+from elbowfem.studies.execution import runner
+from elbowfem.studies.sampling import sample_solves
+from elbowfem.studies.sampling.outcome import Outcome, case_of
 
 
 @pytest.hookimpl(optionalhook=True)

@@ -29,7 +29,7 @@ def cases(monkeypatch):
         )
 
     monkeypatch.setattr("elbowfem.studies.assess_fe.burst", burst)
-    monkeypatch.setattr("elbowfem.studies.runner.compile_kernels", lambda: None)
+    monkeypatch.setattr("elbowfem.studies.execution.runner.compile_kernels", lambda: None)
     return seen
 
 

@@ -6,6 +6,7 @@ import socket
 import sys
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -13,13 +14,14 @@ from distributed import Client
 from running import CASE, STUDY, run, write
 
 import elbowfem
-from elbowfem.studies.cluster import ClusterError, connect
-from elbowfem.studies.runner import Execution, Lost, open_runner
+from elbowfem.studies.execution.cluster import ClusterError, connect
+from elbowfem.studies.execution.runner import Execution, Lost, open_runner
+from elbowfem.studies.execution.worker import source_digest
 from loopback import PATIENCE, WITHOUT_ELBOWFEM, loopback
 
 OTHER_VERSION = "import elbowfem; elbowfem.__version__ = '0.0.1'"
 # For tasks that solve nothing, so that a worker starts quickly.
-NO_SOLVER = "import elbowfem.studies.worker as worker; worker._prepare = lambda: None"
+NO_SOLVER = "from elbowfem.studies.execution import worker; worker._prepare = lambda: None"
 SWEEP = f'{CASE}\n[sweep]\n"defect.depth" = [3, 5]\n'
 
 
@@ -30,8 +32,8 @@ def cluster_in(folder):
         loopback(folder) as cluster,
         Client(cluster.address, timeout=PATIENCE, set_as_default=False) as client,
     ):
-        patch.setattr("elbowfem.studies.cluster.CONNECT_SECONDS", PATIENCE)
-        patch.setattr("elbowfem.studies.cluster.WORKER_SECONDS", PATIENCE)
+        patch.setattr("elbowfem.studies.execution.cluster.CONNECT_SECONDS", PATIENCE)
+        patch.setattr("elbowfem.studies.execution.cluster.WORKER_SECONDS", PATIENCE)
         cluster.client = client
         yield cluster
 
@@ -166,7 +168,7 @@ def test_a_worker_with_another_elbowfem_is_refused_late_or_early(cluster, tmp_pa
 
 
 def test_a_scheduler_with_no_workers_is_given_up(cluster, monkeypatch):
-    monkeypatch.setattr("elbowfem.studies.cluster.WORKER_SECONDS", 0.1)
+    monkeypatch.setattr("elbowfem.studies.execution.cluster.WORKER_SECONDS", 0.1)
     with connect(cluster.address) as connected, pytest.raises(ClusterError, match="no workers"):
         list(connected.run_all(abs, [1]))
 
@@ -182,7 +184,7 @@ def test_a_scheduler_that_dies_ends_the_run(tmp_path):
 
 
 def test_a_scheduler_that_is_not_there(tmp_path, monkeypatch):
-    monkeypatch.setattr("elbowfem.studies.cluster.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("elbowfem.studies.execution.cluster.CONNECT_SECONDS", 0.2)
     with socket.socket() as closed:  # Ours, and not listening.
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
@@ -199,3 +201,12 @@ def test_what_is_not_an_address_is_refused(address, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(elbowfem.InputError, match="write tcp://HOST:PORT"), connect(address):
         pass
+
+
+@pytest.mark.parametrize("name", ["solvers/newton.py", "studies/sampling/outcome.py"])
+def test_a_change_anywhere_in_the_numerical_code_changes_the_digest(monkeypatch, name):
+    before, read = source_digest(), Path.read_bytes
+    monkeypatch.setattr(
+        Path, "read_bytes", lambda file: read(file) + b"#" * file.as_posix().endswith(name)
+    )
+    assert source_digest.__wrapped__() != before

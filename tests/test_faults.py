@@ -14,7 +14,7 @@ import pytest
 from running import PROGRAM, STUDY, run, write
 
 from elbowfem import SolverError
-from elbowfem.studies.pool import run_all
+from elbowfem.studies.execution.pool import run_all
 
 PATIENCE = 300  # Seconds before a hang fails a test; nothing is timed.
 

@@ -13,8 +13,8 @@ from elbowfem import InputError
 from elbowfem.analytic.membrane import lorenz_factor
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.stats.laws import named_law
-from elbowfem.studies import fe_stress
-from elbowfem.studies.fe_stress import solve_stress
+from elbowfem.studies.life import fe_stress
+from elbowfem.studies.life.fe_stress import solve_stress
 
 PIPE = {"outer_diameter": 508, "wall": 12.5}
 ELBOW = PIPE | {"bend_radius": 762, "leg_length": 1500, "ends": "fixed"}

@@ -36,7 +36,7 @@ def test_an_old_study_is_reported_with_every_kind_of_figure(saved):
 
 
 def test_an_old_store_resumes_with_no_solve(saved, monkeypatch):
-    monkeypatch.setattr("elbowfem.studies.store._NUMERICS", 1)
+    monkeypatch.setattr("elbowfem.studies.execution.store._NUMERICS", 1)
     old = load(saved / "study")
     study = run_study(old.case, old.folder, jobs=1)
     assert study.fe_solves == 0
@@ -46,8 +46,10 @@ def test_an_old_store_resumes_with_no_solve(saved, monkeypatch):
 
 
 def test_a_store_of_other_numerics_is_kept_but_not_used(saved, monkeypatch):
-    monkeypatch.setattr("elbowfem.studies.store._NUMERICS", 0)
-    monkeypatch.setattr("elbowfem.studies.sample_solves.solve_sample", lambda case, sizes: 1 / 0)
+    monkeypatch.setattr("elbowfem.studies.execution.store._NUMERICS", 0)
+    monkeypatch.setattr(
+        "elbowfem.studies.sampling.sample_solves.solve_sample", lambda case, sizes: 1 / 0
+    )
     old = load(saved / "study")
     assert {row.unsolved for row in run_study(old.case, old.folder, jobs=1).results} == {3}
 

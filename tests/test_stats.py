@@ -10,7 +10,7 @@ from elbowfem import Growth, MonteCarlo
 from elbowfem.stats.laguerre import Laguerre, safe_exceedance
 from elbowfem.stats.lognormal import Lognormal
 from elbowfem.stats.sample import Moments, interval, moments
-from elbowfem.studies.population import Population
+from elbowfem.studies.sampling.population import Population
 
 GROWTH = Growth(
     onset=5,

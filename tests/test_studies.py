@@ -12,9 +12,9 @@ from cases import x42
 from elbowfem import ElbowfemError, load_case, run_study, solve
 from elbowfem.stats.laguerre import safe_exceedance
 from elbowfem.stats.sample import interval
-from elbowfem.studies import sample_solves
-from elbowfem.studies.estimates import YearSamples, count, estimate, series_warnings
-from elbowfem.studies.outcome import STATUSES
+from elbowfem.studies.sampling import sample_solves
+from elbowfem.studies.sampling.estimates import YearSamples, count, estimate, series_warnings
+from elbowfem.studies.sampling.outcome import STATUSES
 
 STEEL = x42().material
 

@@ -6,7 +6,7 @@ from running import CASE, STUDY, run, sampling, write
 from scipy.stats import lognorm, norm
 
 from elbowfem import InputError, load_case, run_study, solve
-from elbowfem.studies.population import Population
+from elbowfem.studies.sampling.population import Population
 
 MEASURED = f"""\
 {CASE}

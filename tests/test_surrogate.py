@@ -14,8 +14,8 @@ from cases import x42
 from elbowfem import InputError, MeshError, SolverError, run_study, solve
 from elbowfem.geometry import build_mesh
 from elbowfem.solvers.thresholds import find_thresholds
-from elbowfem.studies import sample_solves
-from elbowfem.studies.surrogate import path_at
+from elbowfem.studies.sampling import sample_solves
+from elbowfem.studies.sampling.surrogate import path_at
 
 SURROGATE = {"method": "surrogate", "samples": 50_000, "budget": 60}
 

@@ -25,7 +25,7 @@ def crack(
     """
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.io.case_file import load_for
-    from elbowfem.studies import crack as analysis
+    from elbowfem.studies.life import crack as analysis
 
     with blaming(case):
         result = analysis.crack(load_for(case, ("history",)))

@@ -133,7 +133,7 @@ def sweep(
     from elbowfem.cli.terminal import blaming, deliver, resumable
     from elbowfem.folders import locked
     from elbowfem.io.sweep_input import load_plan
-    from elbowfem.studies.runner import Execution
+    from elbowfem.studies.execution.runner import Execution
     from elbowfem.studies.sweep import run_sweep
 
     plan = load_plan(case)

@@ -25,7 +25,7 @@ def fatigue(
     """
     from elbowfem.cli.terminal import blaming, deliver
     from elbowfem.io.case_file import load_for
-    from elbowfem.studies import fatigue as analysis
+    from elbowfem.studies.life import fatigue as analysis
 
     with blaming(case):
         result = analysis.fatigue(load_for(case, ("history", "fatigue", "gauge")))

@@ -117,7 +117,7 @@ def assess(
     if modelling is None:
         return result
     from elbowfem.studies.assess_fe import solve_worst
-    from elbowfem.studies.runner import Execution
+    from elbowfem.studies.execution.runner import Execution
 
     details = DetailReader(found, result.listing, columns or {}, units or {})
     more = result.explained if explain_rows else ()

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from elbowfem.io.results import write_csv
-from elbowfem.studies.crack import CrackLife, plotted
+from elbowfem.studies.life.crack import CrackLife, plotted
 
 
 def write(result: CrackLife, folder: Path) -> tuple[list[str], dict[str, Any]]:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from elbowfem.io.results import write_csv
-from elbowfem.studies.fatigue import FatigueLife, plotted
+from elbowfem.studies.life.fatigue import FatigueLife, plotted
 
 
 def write(result: FatigueLife, folder: Path) -> tuple[list[str], dict[str, Any]]:

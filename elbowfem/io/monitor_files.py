@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from elbowfem.io.results import write_csv
-from elbowfem.studies.monitor import Monitoring
+from elbowfem.studies.life.monitor import Monitoring
 
 
 def write(result: Monitoring, folder: Path) -> tuple[list[str], dict[str, Any]]:

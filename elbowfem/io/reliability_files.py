@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from elbowfem.io.results import write_csv
-from elbowfem.studies.reliability import Reliability
+from elbowfem.studies.life.reliability import Reliability
 
 
 def write(result: Reliability, folder: Path) -> tuple[list[str], dict[str, Any]]:

@@ -25,7 +25,7 @@ from elbowfem.version import VERSION
 if TYPE_CHECKING:
     from elbowfem.solvers.solution import Solution
     from elbowfem.studies.burst import Burst
-    from elbowfem.studies.monte_carlo import Study
+    from elbowfem.studies.sampling.monte_carlo import Study
 
 FORMAT = 1
 RESULT_FILE = "result.json"
@@ -194,7 +194,7 @@ def _save_study(study: "Study", folder: Path) -> tuple[list[str], dict[str, Any]
 def _mean_defect_meshes(study: "Study") -> list[dict[str, float]]:
     """In the first and last years that it was solved. The store keeps no mesh, so they are new."""
     from elbowfem.geometry import build_mesh
-    from elbowfem.studies.outcome import case_of
+    from elbowfem.studies.sampling.outcome import case_of
 
     years = [one for one in study.mean_defect.history if one.depth and one.first_yield_pressure]
     sizes = dict.fromkeys((one.length, one.width, one.depth) for one in years[:1] + years[-1:])

@@ -35,7 +35,7 @@ from elbowfem.model.table import Table, build
 if TYPE_CHECKING:
     import pandas
 
-    from elbowfem.studies.runner import Progress
+    from elbowfem.studies.execution.runner import Progress
 
 Source = PathLike | Case | Mapping[str, Any]
 _EXAMPLE = '"defect.depth" = [3, 6, 9]'
@@ -60,7 +60,7 @@ def sweep(
     import pandas
 
     from elbowfem.io.results import save
-    from elbowfem.studies.runner import Execution
+    from elbowfem.studies.execution.runner import Execution
     from elbowfem.studies.sweep import run_sweep
 
     plan, execution = load_plan(case, values), Execution(out, jobs, scheduler, progress)

@@ -119,7 +119,7 @@ def analytic_rows(case: AnalyticCase, thermal: bool = False) -> list[tuple[str, 
 
 def _solved_rows(case: AnalyticCase) -> Iterator[tuple[str, str]]:
     """What only `factor = "fe"` uses."""
-    from elbowfem.studies.fe_model import solid_case
+    from elbowfem.studies.life.fe_model import solid_case
 
     solid = solid_case(case, case.pipe.wall or random_inputs(case, "wall")[0].nominal)
     yield from list(_pipe(solid))[1:]

@@ -18,7 +18,7 @@ from elbowfem.report.units import (
 )
 from elbowfem.stats.laguerre import Laguerre
 from elbowfem.stats.rare import sobol_scores
-from elbowfem.studies.growth import growing
+from elbowfem.studies.sampling.growth import growing
 
 _YEAR = "Year"
 

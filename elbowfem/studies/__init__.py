@@ -1,1 +1,1 @@
-"""Many solves: sampling, the parallel run, the store and the statistics of the results."""
+"""The analyses: what joins meshes, formulas and statistics into one result."""

@@ -23,7 +23,7 @@ from elbowfem.model.table import build
 from elbowfem.studies.assess import TITLES, Assessment
 from elbowfem.studies.assess_results import Solved, SolvedAnomaly
 from elbowfem.studies.burst import DEEPEST_TESTED, burst
-from elbowfem.studies.runner import Execution, Lost, Runner, open_runner
+from elbowfem.studies.execution.runner import Execution, Lost, Runner, open_runner
 
 _CURES = {
     "width": "--column width=NAME",

@@ -15,7 +15,7 @@ from elbowfem.model import Case
 from elbowfem.model.sweep import Plan
 from elbowfem.solvers.static import solve
 from elbowfem.studies.burst import burst
-from elbowfem.studies.runner import Execution, Lost, open_runner
+from elbowfem.studies.execution.runner import Execution, Lost, open_runner
 
 Row = dict[str, Any]
 

@@ -10,8 +10,15 @@ from elbowfem.errors import ElbowfemError
 from elbowfem.geometry import build_mesh
 from elbowfem.model import Case
 from elbowfem.solvers.thresholds import Thresholds, find_thresholds
-from elbowfem.studies.outcome import Outcome, Sample, case_of, leaks, solve_sample, template
-from elbowfem.studies.runner import Execution, Lost, Runner, open_runner
+from elbowfem.studies.execution.runner import Execution, Lost, Runner, open_runner
+from elbowfem.studies.sampling.outcome import (
+    Outcome,
+    Sample,
+    case_of,
+    leaks,
+    solve_sample,
+    template,
+)
 
 _THRESHOLDS = "thresholds"  # Leads the task of a sample that is followed to its collapse.
 

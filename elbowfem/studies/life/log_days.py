@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from elbowfem.arrays import Flags, Floats
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
-from elbowfem.studies.log_cycles import temperature_changes
+from elbowfem.studies.life.log_cycles import temperature_changes
 
 MAX_YEARS = 100
 _UNDATED_START = np.datetime64("2001-01-01")  # Any year of 365 days.

@@ -8,7 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 from elbowfem.errors import ElbowfemError, InputError
-from elbowfem.studies.worker import Refusal, gate
+from elbowfem.studies.execution.worker import Refusal, gate
 
 CONNECT_SECONDS = 5
 WORKER_SECONDS = 60  # For so long a scheduler may have no worker: at the start, or after a death.
@@ -82,7 +82,7 @@ class Cluster:
         import cloudpickle
         from distributed import KilledWorker
 
-        from elbowfem.studies.dask_backend import run_on
+        from elbowfem.studies.execution.dask_backend import run_on
 
         # As bytes, so that nothing is unpickled by the scheduler, or by a worker not yet checked.
         packed = cloudpickle.dumps(work)

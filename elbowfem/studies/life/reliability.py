@@ -23,7 +23,7 @@ from elbowfem.stats.interference import (
     exceedance,
     interference,
 )
-from elbowfem.studies import straight
+from elbowfem.studies.life import straight
 from elbowfem.studies.random_inputs import (
     Input,
     deepest_loss,
@@ -33,7 +33,7 @@ from elbowfem.studies.random_inputs import (
 )
 
 if TYPE_CHECKING:
-    from elbowfem.studies.fe_stress import SolvedStress
+    from elbowfem.studies.life.fe_stress import SolvedStress
 
 _PLOT_POINTS = 161
 _CHECKED_PRESSURES = 500
@@ -168,7 +168,7 @@ def reliability(case: AnalyticCase) -> Reliability:
 def _solve(
     case: AnalyticCase, pressure: Input, wall: Input, warnings: list[str]
 ) -> tuple["SolvedStress", straight.SolvedFactor]:
-    from elbowfem.studies.fe_stress import TOLERANCE, solve_stress
+    from elbowfem.studies.life.fe_stress import TOLERANCE, solve_stress
 
     hoop, change = case.reliability.stress == "hoop", case.load.temperature_change
     name = "ligament_hoop" if hoop else "ligament_von_mises"

@@ -8,11 +8,11 @@ import numpy as np
 
 from elbowfem.arrays import Floats
 from elbowfem.model import MonteCarlo
-from elbowfem.studies.estimates import Findings, YearSamples, count
-from elbowfem.studies.mean_defect import MeanDefect, first_looks, follow_mean_defect
-from elbowfem.studies.outcome import PLACES, STATUSES, Sample, sample_of
-from elbowfem.studies.population import Draws, Population
-from elbowfem.studies.sample_solves import SampleSolves
+from elbowfem.studies.sampling.estimates import Findings, YearSamples, count
+from elbowfem.studies.sampling.mean_defect import MeanDefect, first_looks, follow_mean_defect
+from elbowfem.studies.sampling.outcome import PLACES, STATUSES, Sample, sample_of
+from elbowfem.studies.sampling.population import Draws, Population
+from elbowfem.studies.sampling.sample_solves import SampleSolves
 
 
 def study_directly(

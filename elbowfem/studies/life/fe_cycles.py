@@ -13,9 +13,9 @@ from elbowfem.analytic.miner import Spectrum, count_cycles
 from elbowfem.arrays import Floats
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.solvers.wall_axes import AXIAL, HOOP
-from elbowfem.studies.fe_model import ElasticModel, model_warnings
-from elbowfem.studies.log_cycles import Counted, temperature_changes
-from elbowfem.studies.straight import SolvedFactor
+from elbowfem.studies.life.fe_model import ElasticModel, model_warnings
+from elbowfem.studies.life.log_cycles import Counted, temperature_changes
+from elbowfem.studies.life.straight import SolvedFactor
 
 _MIXTURES = 12  # Over half a turn, so that a peak between two is missed by under 1 %.
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from elbowfem.folders import PathLike, locked
 from elbowfem.solvers.static import compile_kernels
-from elbowfem.studies.cluster import connect
-from elbowfem.studies.pool import job_count, run_all
-from elbowfem.studies.store import Store, open_store
+from elbowfem.studies.execution.cluster import connect
+from elbowfem.studies.execution.pool import job_count, run_all
+from elbowfem.studies.execution.store import Store, open_store
 
 Progress = Callable[[int, int], None]
 # From a task, which is hashable and is its own key in the store, to its outcome. JSON holds both.

@@ -12,18 +12,18 @@ from elbowfem.folders import PathLike
 from elbowfem.model import Case, Load, Material
 from elbowfem.model.defect import SIZES
 from elbowfem.solvers.hardening import hardening_of
-from elbowfem.studies.direct import study_directly
-from elbowfem.studies.estimates import Estimate, Findings, series_warnings
-from elbowfem.studies.mean_defect import MeanDefect, mean_defect_warnings
-from elbowfem.studies.outcome import STATUSES
-from elbowfem.studies.population import Population
+from elbowfem.studies.execution.runner import Execution, Progress
 from elbowfem.studies.random_inputs import random_inputs
-from elbowfem.studies.runner import Execution, Progress
-from elbowfem.studies.sample_solves import open_solves
-from elbowfem.studies.target_years import TargetYear, target_warnings, target_years
+from elbowfem.studies.sampling.direct import study_directly
+from elbowfem.studies.sampling.estimates import Estimate, Findings, series_warnings
+from elbowfem.studies.sampling.mean_defect import MeanDefect, mean_defect_warnings
+from elbowfem.studies.sampling.outcome import STATUSES
+from elbowfem.studies.sampling.population import Population
+from elbowfem.studies.sampling.sample_solves import open_solves
+from elbowfem.studies.sampling.target_years import TargetYear, target_warnings, target_years
 
 if TYPE_CHECKING:
-    from elbowfem.studies.surrogate_study import SurrogateRecord
+    from elbowfem.studies.sampling.surrogate_study import SurrogateRecord
 
 
 @displayed
@@ -106,7 +106,7 @@ def run_study(
             findings, mean_defect = study_directly(solves, population, sampling, scores)
         else:
             # scikit-learn is slow to import.
-            from elbowfem.studies.surrogate_study import study_by_surrogate
+            from elbowfem.studies.sampling.surrogate_study import study_by_surrogate
 
             findings, mean_defect, record = study_by_surrogate(solves, population, sampling, scores)
     targets = target_years(findings.results, sampling.target_probability, population.growing.onset)

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from elbowfem.model import MonteCarlo
 from elbowfem.stats.sample import interval
-from elbowfem.studies.estimates import Estimate
+from elbowfem.studies.sampling.estimates import Estimate
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, Literal
 from elbowfem.analytic.miner import cycle_damage, miner_sum
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue
-from elbowfem.studies.log_cycles import closing_warnings, count_log, log_years, yield_warnings
-from elbowfem.studies.straight import SolvedFactor
+from elbowfem.studies.life.log_cycles import closing_warnings, count_log, log_years, yield_warnings
+from elbowfem.studies.life.straight import SolvedFactor
 
 if TYPE_CHECKING:
-    from elbowfem.studies.fe_model import ElasticModel
+    from elbowfem.studies.life.fe_model import ElasticModel
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def miner_life(
 
     intact, fe = max(sums(raised).values()), None
     if not isinstance(factor, float):
-        from elbowfem.studies.fe_cycles import count_solved
+        from elbowfem.studies.life.fe_cycles import count_solved
 
         sound = max(counted.values(), key=lambda one: one.spectrum.largest)
         solved = count_solved(

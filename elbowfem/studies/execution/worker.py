@@ -19,10 +19,10 @@ _LOCK = threading.Lock()
 @cache
 def source_digest() -> str:
     """Of the code that makes the numbers: two checkouts may differ under one version."""
-    digest, package = hashlib.sha256(), Path(__file__).parents[1]
+    digest, package = hashlib.sha256(), Path(__file__).parents[2]
     for folder in _NUMERICAL:
-        for name in sorted(file.name for file in (package / folder).glob("*.py")):
-            digest.update((package / folder / name).read_bytes().replace(b"\r\n", b"\n"))
+        for file in sorted((package / folder).rglob("*.py"), key=Path.as_posix):
+            digest.update(file.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()
 
 
@@ -42,7 +42,7 @@ def gate() -> Callable[..., bytes | Refusal | None]:
         try:
             if (theirs := import_module("elbowfem").__version__) != version:
                 return address, f"it has elbowfem {theirs}, and the caller {version}"
-            worker = import_module("elbowfem.studies.worker")
+            worker = import_module("elbowfem.studies.execution.worker")
             if worker.source_digest() != digest:
                 return address, f"its code differs from the caller's, though both are {version}"
             return worker.run(work, task) if work else None

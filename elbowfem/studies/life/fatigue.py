@@ -13,14 +13,14 @@ from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue
-from elbowfem.studies.fatigue_block import Loading, loading, running_loads
-from elbowfem.studies.fatigue_curve import LifeCurve, life_curve
-from elbowfem.studies.log_cycles import yield_warnings
-from elbowfem.studies.miner_life import MinerLife, miner_life
-from elbowfem.studies.straight import SolvedFactor, case_factor, caveats, sound_stress
+from elbowfem.studies.life.fatigue_block import Loading, loading, running_loads
+from elbowfem.studies.life.fatigue_curve import LifeCurve, life_curve
+from elbowfem.studies.life.log_cycles import yield_warnings
+from elbowfem.studies.life.miner_life import MinerLife, miner_life
+from elbowfem.studies.life.straight import SolvedFactor, case_factor, caveats, sound_stress
 
 if TYPE_CHECKING:
-    from elbowfem.studies.fe_stress import SolvedStress
+    from elbowfem.studies.life.fe_stress import SolvedStress
 
 Status = Literal["ok", "exhausted", "no_measurable_damage", "outside_calibration"]
 
@@ -100,7 +100,7 @@ def fatigue(case: AnalyticCase) -> FatigueLife:
 
     solved = fe = None
     if case.solved:
-        from elbowfem.studies.fe_stress import solve_stress
+        from elbowfem.studies.life.fe_stress import solve_stress
 
         solved = solve_stress(
             case, "peak_von_mises", case.need("pipe.outer_diameter", "pipe.wall")[1]

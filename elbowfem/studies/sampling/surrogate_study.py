@@ -15,14 +15,14 @@ from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
 from elbowfem.model import MonteCarlo
 from elbowfem.model.study import DEFAULT_BUDGET
-from elbowfem.studies.estimates import Findings
-from elbowfem.studies.mean_defect import MeanDefect, follow_mean_defect
-from elbowfem.studies.outcome import values_of
-from elbowfem.studies.population import Population
-from elbowfem.studies.sample_solves import SampleSolves
-from elbowfem.studies.surrogate import EVENTS, Surrogate, draws_of, path_at
-from elbowfem.studies.surrogate_chances import POOR_ERROR, Accuracy, Chances
-from elbowfem.studies.surrogate_training import RESOLUTION, Training
+from elbowfem.studies.sampling.estimates import Findings
+from elbowfem.studies.sampling.mean_defect import MeanDefect, follow_mean_defect
+from elbowfem.studies.sampling.outcome import values_of
+from elbowfem.studies.sampling.population import Population
+from elbowfem.studies.sampling.sample_solves import SampleSolves
+from elbowfem.studies.sampling.surrogate import EVENTS, Surrogate, draws_of, path_at
+from elbowfem.studies.sampling.surrogate_chances import POOR_ERROR, Accuracy, Chances
+from elbowfem.studies.sampling.surrogate_training import RESOLUTION, Training
 
 MOMENT_SAMPLES = 32_768
 KEPT_SAMPLES = 1000

@@ -14,9 +14,9 @@ from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.stats.estimate import FEW_READINGS
 from elbowfem.stats.ratio import Ratio, condensed
-from elbowfem.studies import straight
-from elbowfem.studies.log_cycles import temperature_changes
-from elbowfem.studies.log_days import Days, log_days
+from elbowfem.studies.life import straight
+from elbowfem.studies.life.log_cycles import temperature_changes
+from elbowfem.studies.life.log_days import Days, log_days
 from elbowfem.studies.random_inputs import (
     Input,
     deepest_loss,
@@ -123,7 +123,7 @@ def monitor(case: AnalyticCase) -> Monitoring:
     of_formulas, solved = wall_warnings(case, wall, diameter), None
     stress_of: Callable[..., Floats] = partial(_formula_stress, case)
     if case.solved:
-        from elbowfem.studies.fe_stress import solve_stress
+        from elbowfem.studies.life.fe_stress import solve_stress
 
         loads = case.history.readings.pressure, temperature_changes(case)
         stress_of = solved = solve_stress(case, "ligament_von_mises", wall.nominal, wall.law, loads)

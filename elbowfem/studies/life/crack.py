@@ -19,14 +19,14 @@ from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.crack import Crack, GeometryFactor, stress_intensity
-from elbowfem.studies.log_cycles import (
+from elbowfem.studies.life.log_cycles import (
     Counted,
     closing_warnings,
     count_log,
     log_years,
     yield_warnings,
 )
-from elbowfem.studies.straight import SolvedFactor, case_factor, caveats
+from elbowfem.studies.life.straight import SolvedFactor, case_factor, caveats
 
 # The common law for steel in air, 6.9e-12 m a cycle x intensity^3, at 20 MPa sqrt(m).
 _TYPICAL_INTENSITY, _TYPICAL_RATE = 20 * math.sqrt(1000), 6.9e-9 * 20**3
@@ -200,8 +200,8 @@ def _count(
     if not case.solved:
         factor = float(case_factor(case))
         return Counted(sound.spectrum.scaled(factor), sound.peak * factor), factor, None
-    from elbowfem.studies.fe_cycles import count_solved
-    from elbowfem.studies.fe_model import elastic_model
+    from elbowfem.studies.life.fe_cycles import count_solved
+    from elbowfem.studies.life.fe_model import elastic_model
 
     model = elastic_model(case, case.need("pipe.wall")[0], through_wall=False)
     solved = count_solved(

@@ -10,8 +10,8 @@ from elbowfem.errors import InputError
 from elbowfem.model import Case, MonteCarlo
 from elbowfem.model.defect import SIZES
 from elbowfem.model.material import LEAST_HARDENING, MAX_STRENGTH_RATIO
-from elbowfem.studies.growth import growing
 from elbowfem.studies.random_inputs import Input, random_inputs
+from elbowfem.studies.sampling.growth import growing
 
 # By name, (n,) each: length, width and depth, and then whatever the scatter makes random.
 Draws = dict[str, Floats]

@@ -14,10 +14,10 @@ from scipy.special import ndtri, stdtrit
 from elbowfem.arrays import Flags, Floats
 from elbowfem.stats.rare import Cloud, Margins, cloud_round, design_points
 from elbowfem.stats.sample import CONFIDENCE, interval
-from elbowfem.studies.estimates import Chance, Tally
-from elbowfem.studies.population import Draws
-from elbowfem.studies.surrogate import EVENTS, draws_of, leak_margin
-from elbowfem.studies.surrogate_training import RESOLUTION, Training, strength_margins
+from elbowfem.studies.sampling.estimates import Chance, Tally
+from elbowfem.studies.sampling.population import Draws
+from elbowfem.studies.sampling.surrogate import EVENTS, draws_of, leak_margin
+from elbowfem.studies.sampling.surrogate_training import RESOLUTION, Training, strength_margins
 
 POOR_ERROR = 0.05  # Of a threshold: the mesh's own error is under this.
 _LEAST_ERROR = 0.005  # The solves themselves place rupture no closer, and no check of ours sees it.

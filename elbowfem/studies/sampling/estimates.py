@@ -12,8 +12,8 @@ from elbowfem.geometry import POINTS
 from elbowfem.model import Case, Material
 from elbowfem.stats.laguerre import Law, safe_exceedance
 from elbowfem.stats.sample import Moments, interval, moments
-from elbowfem.studies.outcome import STATUSES
-from elbowfem.studies.population import Draws
+from elbowfem.studies.sampling.outcome import STATUSES
+from elbowfem.studies.sampling.population import Draws
 
 RUPTURED = ("ruptured", "collapsed", "leak")
 YIELDED = ("plastic", *RUPTURED)

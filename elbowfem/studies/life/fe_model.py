@@ -17,7 +17,7 @@ from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.model.table import Table, build
 from elbowfem.solvers.case_warnings import FREE_ENDS
 from elbowfem.solvers.wall_axes import WallStresses, wall_stresses
-from elbowfem.studies.straight import SolvedFactor
+from elbowfem.studies.life.straight import SolvedFactor
 
 
 @dataclass(frozen=True, eq=False)

@@ -21,9 +21,9 @@ from elbowfem.model.defect import DEPTH_OVER_WALL
 from elbowfem.model.pipe import DIAMETER_OVER_WALL
 from elbowfem.solvers.wall_axes import HOOP
 from elbowfem.stats.distribution import Distribution
-from elbowfem.studies.fe_model import ElasticModel, elastic_model, model_warnings
+from elbowfem.studies.life.fe_model import ElasticModel, elastic_model, model_warnings
+from elbowfem.studies.life.straight import SolvedFactor, sound_stress
 from elbowfem.studies.random_inputs import deepest_loss
-from elbowfem.studies.straight import SolvedFactor, sound_stress
 
 TOLERANCE = 0.01  # Of the interpolation over the wall. The mesh's own error is about as large.
 MAX_SOLVES = 33

@@ -13,7 +13,7 @@ from elbowfem.model.analytic_case import AnalyticCase
 from elbowfem.model.fatigue import Fatigue, KineticCurve
 from elbowfem.stats.bandwidth import MIN_READINGS
 from elbowfem.stats.parzen import Parzen, fit_parzen
-from elbowfem.studies.log_cycles import temperature_changes
+from elbowfem.studies.life.log_cycles import temperature_changes
 
 MAX_DENSITY_READINGS = 50_000
 _TOLERANCE = 0.01  # Between the block's equivalent stress and the readings' own.

@@ -14,10 +14,16 @@ from elbowfem.model import MonteCarlo
 from elbowfem.solvers.thresholds import Thresholds
 from elbowfem.stats.gaussian_process import most_telling
 from elbowfem.stats.rare import design_points, sobol_scores
-from elbowfem.studies.outcome import Sample, sample_of
-from elbowfem.studies.population import Draws, Population
-from elbowfem.studies.sample_solves import SampleSolves
-from elbowfem.studies.surrogate import EVENTS, Surrogate, draws_of, leak_margin, solvable_depth
+from elbowfem.studies.sampling.outcome import Sample, sample_of
+from elbowfem.studies.sampling.population import Draws, Population
+from elbowfem.studies.sampling.sample_solves import SampleSolves
+from elbowfem.studies.sampling.surrogate import (
+    EVENTS,
+    Surrogate,
+    draws_of,
+    leak_margin,
+    solvable_depth,
+)
 
 RESOLUTION = 1e-7  # No solves are placed for smaller probabilities, and none is vouched for.
 _RARE = 0.01

@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from elbowfem.studies.estimates import RUPTURED, YIELDED
-from elbowfem.studies.growth import Growing
-from elbowfem.studies.outcome import Sample
-from elbowfem.studies.sample_solves import SampleSolves
+from elbowfem.studies.sampling.estimates import RUPTURED, YIELDED
+from elbowfem.studies.sampling.growth import Growing
+from elbowfem.studies.sampling.outcome import Sample
+from elbowfem.studies.sampling.sample_solves import SampleSolves
 
 _FIRST_LOOKS = 6
 

@@ -13,9 +13,9 @@ from scipy.interpolate import PchipInterpolator
 from elbowfem.arrays import Flags, Floats
 from elbowfem.solvers.thresholds import Thresholds
 from elbowfem.stats.gaussian_process import GaussianProcess
-from elbowfem.studies.estimates import YearSamples
-from elbowfem.studies.outcome import LEAK_DEPTH, PLACES, STATUSES, Sample, values_of
-from elbowfem.studies.population import Draws, Population
+from elbowfem.studies.sampling.estimates import YearSamples
+from elbowfem.studies.sampling.outcome import LEAK_DEPTH, PLACES, STATUSES, Sample, values_of
+from elbowfem.studies.sampling.population import Draws, Population
 
 EVENTS = ("yield", "rupture")
 # Stages of loading: 0 at no pressure, 1 at first yield, 2 at rupture and 3 at collapse.

@@ -1,0 +1,1 @@
+"""The Monte Carlo study of a growing defect, directly or by a surrogate."""
