@@ -160,8 +160,8 @@ def test_the_thresholds_are_where_a_solve_changes_status(steel, heating, expecte
     found = find_thresholds(case, build_mesh(case))
     pressures = [0.995 * found.rupture, 1.005 * found.rupture]
     pressures += [0.98 * found.collapse, 1.02 * found.collapse][: len(expected) - 2]
-    solution = solve(case.replace(load=case.load.replace(pressures=[8, *pressures])))
-    assert [level.status for level in solution.levels[1:]] == expected
+    solution = solve(case.replace(load=case.load.replace(pressures=[4.5, 8, *pressures])))
+    assert [level.status for level in solution.levels[2:]] == expected
     assert found.first_yield == pytest.approx(solution.first_yield_pressure)
-    peak = path_at(found, np.array([8.0]))[0, 0]
-    assert peak == pytest.approx(solution.levels[0].defect.von_mises, rel=0.005)
+    peaks = [level.defect.von_mises for level in solution.levels[:2]]
+    assert path_at(found, np.array([4.5, 8]))[:, 0] == pytest.approx(peaks, rel=0.005)

@@ -138,6 +138,11 @@ def path_at(solved: Thresholds, pressures: Floats) -> Floats:
     if len(solved.path) < 2:
         return np.full((len(pressures), len(PLACES) + 1), np.nan)
     path = np.array(solved.path)
-    curve, last = PchipInterpolator(path[:, 0], path[:, 1:]), path[-1, 0]
-    beyond = np.maximum(pressures - last, 0)[:, None]
-    return curve(np.minimum(pressures, last)) + beyond * curve(last, 1)
+    found = np.column_stack([np.interp(pressures, path[:, 0], column) for column in path.T[1:]])
+    # A curve through the kink at first yield would swing wide on both sides of it.
+    plastic, yielded = path[path[:, 0] >= solved.first_yield], pressures > solved.first_yield
+    if len(plastic) > 1:
+        curve, last = PchipInterpolator(plastic[:, 0], plastic[:, 1:]), plastic[-1, 0]
+        beyond = np.maximum(pressures[yielded] - last, 0)[:, None]
+        found[yielded] = curve(np.minimum(pressures[yielded], last)) + beyond * curve(last, 1)
+    return found

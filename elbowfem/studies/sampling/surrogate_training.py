@@ -68,7 +68,8 @@ class Training:
         self.failures: dict[Sample, str] = {}
         self.design_points: list[DesignPoint] = []
 
-        first = self._spread(max(round(_FIRST * budget), _FEWEST + 2), _FIRST_SPREAD)
+        first = self._spread(max(round(_FIRST * budget), _FEWEST + 2) - 1, _FIRST_SPREAD)
+        first = list(dict.fromkeys([*first, self._deepest()]))
         held_out = [one for one in self._spread(round(_HELD_OUT * budget), 1.0) if one not in first]
         if len(first) < _FEWEST or len(held_out) < 3:
             cure = 'give a size some scatter, or use method = "direct"'
@@ -95,6 +96,14 @@ class Training:
         years = first + (last - first) * ndtr(scores[:, -1])
         draws = self._population.at(spread * scores[:, :-1], years)
         return list(dict.fromkeys(self._samples(draws)))
+
+    def _deepest(self) -> Sample:
+        """A middling sample of the last year, but as deep as any that is not too rare to matter."""
+        population, last = self._population, self._sampling.years[-1]
+        scores = np.zeros((1, len(population.variables)))
+        deepening = np.array([name.startswith("depth") for name in population.variables])
+        scores[:, deepening] = -ndtri(RESOLUTION) / np.sqrt(deepening.sum())
+        return self._samples(population.at(scores, last))[0]
 
     def _samples(self, draws: Draws) -> list[Sample]:
         """To five figures, so that a resumed run asks for the same, and with no pressure."""
