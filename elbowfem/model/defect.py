@@ -179,3 +179,8 @@ class Defect(Table):
         elif corner < MIN_CORNER_OVER_FILLET * fillet * (1 - 1e-9):
             cure = f"give at least {MIN_CORNER_OVER_FILLET * fillet:g} mm, or a smaller fillet"
             yield "corner_radius", f"{corner:g} mm is too tight for a {fillet:g} mm fillet: {cure}"
+
+
+def deepest_loss(defects: Iterable[Defect]) -> float:
+    """The greatest depth that any of them has, in mm; 0 if none has one."""
+    return max((one.greatest_depth or 0.0 for one in defects), default=0.0)

@@ -12,6 +12,7 @@ import numpy as np
 from elbowfem.arrays import Floats
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
+from elbowfem.model.defect import deepest_loss
 from elbowfem.solvers.cholesky import NotPositiveDefiniteError
 from elbowfem.solvers.finite_strain import Deformed, FiniteAssembly
 from elbowfem.solvers.follower import Follower
@@ -42,7 +43,7 @@ class FiniteStructure(Structure):
         slope = np.append(np.diff(stress) / np.diff(strain), 0.0)
         steel = self.assembly.steel._replace(plastic_strain=strain, stress=stress, slope=slope)
         self.assembly = FiniteAssembly(mesh.nodes, mesh.elements, steel, team)
-        remaining = case.pipe.wall - max((defect.sizes[2] for defect in case.defect), default=0)
+        remaining = case.pipe.wall - deepest_loss(case.defect)
         self.typical_pressure = float(stress[0]) * remaining / case.pipe.mean_radius
         self.control: Floats | None = None
         self.mode = self._first_mode = np.zeros_like(mesh.nodes)

@@ -10,6 +10,7 @@ from elbowfem.arrays import Floats
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
+from elbowfem.model.defect import deepest_loss
 from elbowfem.solvers.boundary import preload_stress
 from elbowfem.solvers.elastic import Elastic, first_yield, restart
 from elbowfem.solvers.newton import Effort, Equilibrium, Newton
@@ -25,8 +26,7 @@ def increments(case: Case, stress: float) -> int:
 
     Plastic flow depends on its path, so long steps are divided. The deck divides them alike.
     """
-    deepest = max((defect.sizes[2] for defect in case.defect), default=0)
-    remaining = max(1 - deepest / case.pipe.wall, 0.3)
+    remaining = max(1 - deepest_loss(case.defect) / case.pipe.wall, 0.3)
     return max(1, math.ceil(stress / (_INCREMENT * remaining * case.material.yield_strength)))
 
 

@@ -13,6 +13,7 @@ from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh, build_mesh
 from elbowfem.geometry.place import Place, place_of
 from elbowfem.model import Case
+from elbowfem.model.defect import deepest_loss
 from elbowfem.solvers.boundary import face_load
 from elbowfem.solvers.case_warnings import buckling_warnings, case_warnings, short_curve_warnings
 from elbowfem.solvers.hardening import hardening_exponent, hardening_of
@@ -153,7 +154,7 @@ def _warnings(case: Case, limit: Limit) -> Iterator[str]:
         )
     else:
         yield from short_curve_warnings(case.material, "the pressures are too low")
-    if any(defect.sizes[2] > DEEPEST_TESTED * case.pipe.wall for defect in case.defect):
+    if deepest_loss(case.defect) > DEEPEST_TESTED * case.pipe.wall:
         yield (
             f"A defect is deeper than {100 * DEEPEST_TESTED:g} % of the wall. The criterion is "
             "compared with no burst test so deep, and so thin a ligament may leak sooner."

@@ -10,6 +10,7 @@ from elbowfem.analytic.wall_stress import DEEPEST_SHARE
 from elbowfem.errors import InputError
 from elbowfem.model import Case
 from elbowfem.model.analytic_case import AnalyticCase
+from elbowfem.model.defect import deepest_loss
 from elbowfem.model.scatter import Law
 from elbowfem.stats.distribution import Constant, Distribution, Truncated
 from elbowfem.stats.estimate import DensityEstimate
@@ -177,7 +178,7 @@ def wall_warnings(case: AnalyticCase, wall: Input, diameter: float) -> list[str]
     if wall.law.sf(diameter / 2) > 1e-6:
         fault = f"it can fill an outer_diameter of {diameter:g} mm"
         raise InputError([("scatter.wall", f"{fault}: check the units of both, or give a max")])
-    deepest = deepest_loss(case)
+    deepest = deepest_loss(case.defect)
     if deepest >= min(middle, wall.nominal):
         fault = f"{deepest:g} mm goes through a wall of {min(middle, wall.nominal):.4g} mm"
         raise InputError([("defect.depth", f"{fault}: check the units of both")])
@@ -195,8 +196,3 @@ def wall_warnings(case: AnalyticCase, wall: Input, diameter: float) -> list[str]
             "failure, except where the factor is held fixed."
         )
     return found
-
-
-def deepest_loss(case: AnalyticCase) -> float:
-    """The greatest depth that a defect has. With a factor given as a number, none need have one."""
-    return max((one.greatest_depth or 0.0 for one in case.defect), default=0.0)

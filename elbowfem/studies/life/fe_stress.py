@@ -17,13 +17,12 @@ from elbowfem.analytic.wall_stress import hoop_stress
 from elbowfem.arrays import Floats, Ints
 from elbowfem.errors import InputError, MeshError
 from elbowfem.model.analytic_case import AnalyticCase
-from elbowfem.model.defect import DEPTH_OVER_WALL
+from elbowfem.model.defect import DEPTH_OVER_WALL, deepest_loss
 from elbowfem.model.pipe import DIAMETER_OVER_WALL
 from elbowfem.solvers.wall_axes import HOOP
 from elbowfem.stats.distribution import Distribution
 from elbowfem.studies.life.fe_model import ElasticModel, elastic_model, model_warnings
 from elbowfem.studies.life.straight import SolvedFactor, sound_stress
-from elbowfem.studies.random_inputs import deepest_loss
 
 TOLERANCE = 0.01  # Of the interpolation over the wall. The mesh's own error is about as large.
 MAX_SOLVES = 33
@@ -58,7 +57,7 @@ class SolvedStress:
             row = self.table[np.searchsorted(self.walls, self.model.case.pipe.wall)]
             logarithm = np.interp(direction, _DIRECTIONS, row)
         else:
-            loss = deepest_loss(self.case)
+            loss = deepest_loss(self.case.defect)
             grid = RegularGridInterpolator(
                 (np.log(self.walls - loss), _DIRECTIONS),
                 self.table,
@@ -132,7 +131,7 @@ def solve_stress(
         for end in _range(case, wall, nominal):
             _reach(solve, nominal, end)
         used = np.unique(np.searchsorted(_DIRECTIONS, _polar(model, weight, *loads)[1]))
-        error = _refine(solve, rows, used, deepest_loss(case))
+        error = _refine(solve, rows, used, deepest_loss(case.defect))
     elif wall is not None and wall.support[0] != nominal:
         solve(wall.support[0])
     walls = sorted(rows)
@@ -170,7 +169,7 @@ def _range(case: AnalyticCase, wall: Distribution, nominal: float) -> list[float
     """The ends of the law, as far as the mesher allows, where they lie beyond the nominal wall."""
     (diameter,) = case.need("pipe.outer_diameter")
     low, high = wall.quantile([_THIN_TAIL, 1 - _THICK_TAIL]).tolist()
-    low = max(low, deepest_loss(case) / DEPTH_OVER_WALL[1], diameter / DIAMETER_OVER_WALL[1])
+    low = max(low, deepest_loss(case.defect) / DEPTH_OVER_WALL[1], diameter / DIAMETER_OVER_WALL[1])
     high = min(high, diameter / DIAMETER_OVER_WALL[0])
     return [low] * (low < nominal) + [high] * (high > nominal)
 

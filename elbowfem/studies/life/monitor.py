@@ -12,18 +12,13 @@ from elbowfem.arrays import Flags, Floats
 from elbowfem.display import displayed
 from elbowfem.errors import InputError
 from elbowfem.model.analytic_case import AnalyticCase
+from elbowfem.model.defect import deepest_loss
 from elbowfem.stats.estimate import FEW_READINGS
 from elbowfem.stats.ratio import Ratio, condensed
 from elbowfem.studies.life import straight
 from elbowfem.studies.life.log_cycles import temperature_changes
 from elbowfem.studies.life.log_days import Days, log_days
-from elbowfem.studies.random_inputs import (
-    Input,
-    deepest_loss,
-    random_inputs,
-    wall_breaks,
-    wall_warnings,
-)
+from elbowfem.studies.random_inputs import Input, random_inputs, wall_breaks, wall_warnings
 
 SHARES = (0.05, 0.1)
 _CURVES, _CURVE_POINTS = 6, 201
@@ -139,7 +134,7 @@ def monitor(case: AnalyticCase) -> Monitoring:
         warnings += solved.warnings(bool(days.temperature_change.any()), wall.law)
     else:
         fe, factor = None, float(straight.case_factor(case, wall.nominal))
-        jumps = [deepest_loss(case), *wall_breaks(case, diameter)]
+        jumps = [deepest_loss(case.defect), *wall_breaks(case, diameter)]
         warnings += of_formulas
 
     month = days.date.astype("datetime64[M]")
@@ -191,7 +186,7 @@ def _stresses(
     """Each chosen day's stress in each wall, with its weight; infinite where no wall is left."""
     kept = (weights > _NEGLIGIBLE) & (2 * walls < case.need("pipe.outer_diameter")[0])
     walls, weights = walls[kept], weights[kept]
-    sound = walls > deepest_loss(case)
+    sound = walls > deepest_loss(case.defect)
     stress = np.full((chosen.sum(), len(walls)), np.inf)
     stress[:, sound] = stress_of(
         days.pressure[chosen, None], days.temperature_change[chosen, None], walls[sound]

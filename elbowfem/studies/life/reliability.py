@@ -14,6 +14,7 @@ from elbowfem.analytic.wall_stress import hoop_stress
 from elbowfem.arrays import Floats
 from elbowfem.display import displayed
 from elbowfem.model.analytic_case import AnalyticCase
+from elbowfem.model.defect import deepest_loss
 from elbowfem.model.pipe import HELD_ENDS
 from elbowfem.stats.distribution import Distribution, Truncated
 from elbowfem.stats.interference import (
@@ -24,13 +25,7 @@ from elbowfem.stats.interference import (
     interference,
 )
 from elbowfem.studies.life import straight
-from elbowfem.studies.random_inputs import (
-    Input,
-    deepest_loss,
-    random_inputs,
-    wall_breaks,
-    wall_warnings,
-)
+from elbowfem.studies.random_inputs import Input, random_inputs, wall_breaks, wall_warnings
 
 if TYPE_CHECKING:
     from elbowfem.studies.life.fe_stress import SolvedStress
@@ -133,7 +128,7 @@ def reliability(case: AnalyticCase) -> Reliability:
     else:
         warnings += of_formulas
         factor = float(straight.case_factor(case, wall.nominal))
-        jumps = [deepest_loss(case), *wall_breaks(case, diameter)]
+        jumps = [deepest_loss(case.defect), *wall_breaks(case, diameter)]
         loads, factors = _loads(partial(_stress, case), factor), straight.case_factor(case, walls)
     breaks = (0.0,), (0.0, *jumps)
     fixed, random = (_failure(case, load, inputs, breaks) for load in loads.values())
@@ -199,7 +194,7 @@ def _sound(case: AnalyticCase, pressure: ArrayLike, wall: ArrayLike) -> Floats:
 def _stress(case: AnalyticCase, factor: float | None, pressure: Floats, wall: Floats) -> Floats:
     """With no `factor`, each wall has its own. Infinite where no wall is left."""
     (diameter,) = case.need("pipe.outer_diameter")
-    sound = wall > (deepest_loss(case) if factor is None else 0)
+    sound = wall > (deepest_loss(case.defect) if factor is None else 0)
     # A law's tail may reach values that cannot be: suction is no pressure, a solid bar no stress.
     pressure, wall = (
         np.maximum(pressure, 0),

@@ -11,6 +11,7 @@ from elbowfem.errors import InputError
 from elbowfem.folders import PathLike
 from elbowfem.model import Case, Load, Material
 from elbowfem.model.defect import SIZES
+from elbowfem.solvers.case_warnings import short_curve_warnings
 from elbowfem.solvers.hardening import hardening_of
 from elbowfem.studies.execution.runner import Execution, Progress
 from elbowfem.studies.random_inputs import random_inputs
@@ -153,14 +154,9 @@ def _check_tables(case: Case) -> None:
 
 
 def _curve_warnings(material: Material) -> Iterator[str]:
-    table = hardening_of(material)
-    if table.stress[-1] < material.tensile_strength:
+    if hardening_of(material).stress[-1] < material.tensile_strength:
         yield (
             "This hardening curve never reaches the tensile strength, so the probability of "
             "rupture counts only collapses and leaks."
         )
-    if material.curve and table.necking_strain == material.curve.plastic_strain[-1]:
-        yield (
-            f"The measured curve ends at a plastic strain of {table.necking_strain:.3g}, which is "
-            "taken as necking. If the bar went further, the probability of rupture is too high."
-        )
+    yield from short_curve_warnings(material, "the probability of rupture is too high")

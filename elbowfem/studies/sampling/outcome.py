@@ -42,10 +42,7 @@ class Outcome:
     def of(cls, solution: Solution, failure: str | None = None) -> "Outcome":
         peaks = [level.defect or level.component for level in solution.levels]
         stresses = [
-            [
-                peak.von_mises,
-                *(level.points.get(name, Peak()).von_mises for name in POINTS),
-            ]
+            [peak.von_mises, *(level.points.get(name, Peak()).von_mises for name in POINTS)]
             for level, peak in zip(solution.levels, peaks, strict=True)
         ]
         statuses: list[str] = [level.status for level in solution.levels]
@@ -96,4 +93,4 @@ def solve_sample(case: Case, sample: Sample) -> Outcome:
     except ElbowfemError as error:
         if reached := getattr(error, "solution", None):
             return Outcome.of(reached, str(error))
-        return Outcome.without_stress(case, "unsolved", " ".join(str(error).split()))
+        return Outcome.without_stress(case, "unsolved", error.one_line)

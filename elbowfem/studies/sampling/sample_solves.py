@@ -47,7 +47,7 @@ def _work(case: Case, task: Sample) -> dict[str, Any]:
     try:
         return asdict(solve_thresholds(case, task[1:]))
     except ElbowfemError as error:
-        return {"failure": " ".join(str(error).split())}
+        return {"failure": error.one_line}
 
 
 class SampleSolves:
