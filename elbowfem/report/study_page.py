@@ -42,13 +42,14 @@ def page(saved: Saved) -> Page:
     result, plots = saved.result, study_plots.StudyPlots(saved)
     *answer, table = study_summary(result)
     long = isinstance(table, Table) and len(table.rows) > _MOST_ROWS
+    crosses = "" if result.get("surrogate") else " Crosses are Laguerre estimates."
     sections = [
         Section(
             "Probability of yield and rupture",
             [
                 Picture(
                     "probability_against_years",
-                    "Probabilities with 95 % intervals. Any crosses are Laguerre estimates.",
+                    "Probabilities with 95 % intervals." + crosses,
                     plots.probability_against_years(),
                 ),
                 Picture(

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from elbowfem.io.results import Saved
 from elbowfem.model.defect import SIZES
@@ -13,14 +14,18 @@ from elbowfem.report.units import (
     LENGTH,
     PER_STRESS,
     STRESS,
-    Quantity,
     plain,
 )
 from elbowfem.stats.laguerre import Laguerre
 from elbowfem.stats.rare import sobol_scores
 from elbowfem.studies.sampling.growth import growing
 
-_YEAR = "Year"
+
+def _years(axes: Any) -> None:
+    """Few ticks, at whole years: they may be calendar years."""
+    axes.set_xlabel("Year")
+    axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter("{x:g}")
 
 
 class StudyPlots:
@@ -34,15 +39,20 @@ class StudyPlots:
 
     def probability_against_years(self) -> Figure:
         labels = [STRESS(pressure) for pressure in self.pressures]
-        return self._probabilities(self.rows.T, self.years, (_YEAR, plain()), labels, "Pressure")
+        made = self._probabilities(self.rows.T, self.years, labels, "Pressure")
+        for axes in made.axes:
+            _years(axes)
+        return made
 
     def probability_against_pressure(self) -> Figure:
-        labels = [f"{year:g}" for year in self.years]
-        return self._probabilities(self.rows, self.pressures, ("Pressure", STRESS), labels, _YEAR)
+        made = self._probabilities(
+            self.rows, self.pressures, [f"{y:g}" for y in self.years], "Year"
+        )
+        for axes in made.axes:
+            plots.measure(axes.xaxis, "Pressure", STRESS)
+        return made
 
-    def _probabilities(
-        self, lines: Any, x: Any, across: tuple[str, Quantity], labels: list[str], title: str
-    ) -> Figure:
+    def _probabilities(self, lines: Any, x: Any, labels: list[str], title: str) -> Figure:
         made, both = plots.figure(2)
         for axes, event in zip(both, ("yield", "rupture"), strict=True):
             for i, colour in plots.shades(len(labels)):
@@ -56,7 +66,6 @@ class StudyPlots:
                 if not self.surrogate:  # The series says nothing of a far tail.
                     axes.plot(x, series, "x", color=colour, ms=5)
             axes.set(ylabel=f"Probability of {event}")
-            plots.measure(axes.xaxis, *across)
             if self.surrogate:
                 axes.set(ylim=(self.surrogate["resolution"], 2), yscale="log")
             else:
@@ -78,7 +87,8 @@ class StudyPlots:
             axes.fill_between(years, bands[0], bands[3], alpha=0.15, color="C0", lw=0)
             axes.fill_between(years, bands[1], bands[2], alpha=0.25, color="C0", lw=0)
             axes.plot(years, mean)
-            axes.set(xlabel=_YEAR, ylim=(0, None))
+            _years(axes)
+            axes.set(ylim=(0, None))
             plots.measure(axes.yaxis, name.title(), LENGTH)
         wall = self.saved.case.pipe.wall
         three[2].axhline(wall, color="firebrick", ls="--", lw=1)
@@ -103,10 +113,12 @@ class StudyPlots:
                 if year := firsts[event]:
                     stress.plot(year, level, marker, color=colour, mec="black", zorder=3)
         plots.strength_lines(stress, material)
-        stress.set(xlabel=_YEAR, ylim=(0, None))
+        _years(stress)
+        stress.set(ylim=(0, None))
         plots.measure(stress.yaxis, "Peak von Mises stress", STRESS)
         first_yield.plot(years, plots.gaps(one["first_yield_pressure"] for one in history), "k.-")
-        first_yield.set(xlabel=_YEAR, ylim=(0, None))
+        _years(first_yield)
+        first_yield.set(ylim=(0, None))
         plots.measure(first_yield.yaxis, "First-yield pressure", STRESS)
         plots.legend(made, stress)
         return made
@@ -120,7 +132,7 @@ class StudyPlots:
                 axes.plot(
                     self.years, values, "o-", ms=4, color=colour, label=STRESS(self.pressures[i])
                 )
-            axes.set(xlabel=_YEAR)
+            _years(axes)
             plots.measure(axes.yaxis, name, STRESS if key == "mean" else plain())
         plots.legend(made, three[0], "Pressure")
         return made

@@ -51,7 +51,7 @@ def study_summary(result: Json) -> list[Part]:
         f"{chance_text(result, last['yield'])}.",
         *_surrogate(result),
         *_target_years(result),
-        _mean_defect(result["mean_defect"]),
+        _mean_defect(result["mean_defect"], bool(result.get("inputs"))),
         Table(f"{title}, with 95 % intervals", headers, rows),
     ]
 
@@ -87,7 +87,7 @@ def _surrogate(result: Json) -> list[Part]:
     ]
 
 
-def _mean_defect(mean_defect: Json) -> Table:
+def _mean_defect(mean_defect: Json, scattered: bool) -> Table:
     first, last = mean_defect["history"][0], mean_defect["history"][-1]
 
     def when(year: float | None) -> str:
@@ -102,4 +102,5 @@ def _mean_defect(mean_defect: Json) -> Table:
         for one in mean_defect["first_years"]
     ]
     headers = (f"Pressure, {STRESS}", "Yields in year", "Ruptures in year")
-    return Table("With the mean defect", headers, rows)
+    title = "With the mean defect" + ", in the nominal wall and steel" * scattered
+    return Table(title, headers, rows)
