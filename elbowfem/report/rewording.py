@@ -18,7 +18,7 @@ from elbowfem.report.units import (
 
 _UNITS = {
     "MPa sqrt(m)": Quantity("MPa sqrt(m)", INTENSITY.us, INTENSITY.factor * 1000**0.5),
-    "m a cycle": Quantity("m a cycle", "in a cycle", 1000 * LENGTH.factor),
+    "m a cycle": Quantity("m a cycle", "in per cycle", 1000 * LENGTH.factor),
     "°C above": Quantity("°C above", "°F above", HEATING.factor),
     **BY_UNIT,
     "m": DISTANCE,

@@ -30,7 +30,7 @@ def _growth(case: Case) -> Iterator[tuple[str, str]]:
             sizing = f"sizing error (sd) {LENGTH(error)}" if error else "no sizing error"
             grows = "does not grow"
             if rate:
-                grows = f"grows {LENGTH(rate.mean)} a year, lognormal, CoV {rate.cov:g}"
+                grows = f"grows {LENGTH(rate.mean)} per year, lognormal, CoV {rate.cov:g}"
             yield (
                 f"{name.title()} in year {inspection.year:g}",
                 f"{LENGTH(size)}; {sizing}; {grows}",
