@@ -110,6 +110,7 @@ def test_the_tutorial_prints_what_it_quotes():
             write(Path(one.file), one.text)
         elif token.type == "fence":
             output = "".join(map(printed, commands(one.text)))
+            assert not re.search("POOR FIT|EXTRAPOLATION", output), output
         elif token.type == "strong_open":
             for figure in NUMBER.findall(after.content):
                 shown = NUMBER.findall(output)
