@@ -108,7 +108,7 @@ def test_a_profile_and_a_scan_of_it_agree(tmp_path):
 @pytest.mark.parametrize(
     ("text", "said"),
     [
-        ("x [mm],depth [mm]\n0,1\n5,\n9,1", "a profile has no gaps"),
+        ("x [mm],depth [mm]\n0,1\n5,\n9,1", "is a gap, and this column can have none"),
         ("x [mm],depth [mm]\n0,1\n0,2\n9,1", "comes twice"),
         ("x [mm],depth [mm]\n0,1\n5,20", "outside the wall"),
         ("x [mm],depth [mm],min wall [mm]\n0,1,11\n5,2,10", "check --wall"),

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import elbowfem
-from elbowfem.cli import assess, crack, doctor, elements, fatigue, statistics
+from elbowfem.cli import assess, density, doctor, elements, life
 from elbowfem.cli.options import Results, System, Units
 from elbowfem.errors import ElbowfemError, InputError
 
@@ -70,11 +70,11 @@ for command in (
     elements.study,
     elements.sweep,
     assess.assess,
-    statistics.density,
-    statistics.reliability,
-    statistics.monitor,
-    fatigue.fatigue,
-    crack.crack,
+    density.density,
+    life.reliability,
+    life.monitor,
+    life.fatigue,
+    life.crack,
     report,
     doctor.doctor,
 ):

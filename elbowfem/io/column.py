@@ -118,7 +118,8 @@ class Column:
     def whole(self, values: Floats) -> Floats:
         """The column's `values`, for a caller that can do with no gap in them."""
         if (gaps := np.isnan(values)).any():
-            raise self.error(self.rows[gaps.argmax()], _NO_NUMBER)
+            cure = "is a gap, and this column can have none: give a number, or delete the row"
+            raise self.error(self.rows[gaps.argmax()], cure)
         return values
 
     def _own_unit(

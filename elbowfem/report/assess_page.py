@@ -37,6 +37,7 @@ _METHOD = (
     "The ERF is the operating pressure over the safe pressure. Over 1, an anomaly is refused.",
 )
 _SOLVED = "Each finite-element pressure is that of the burst command, by finite strain."
+_CURVE_COLOURS = ("C0", "C2", "C4", "C9", "C8", "C5", "C6")  # Red is for anomalies that fail.
 
 
 def page(saved: Saved) -> Page:
@@ -163,7 +164,8 @@ def _acceptance(pipes: list[Json], points: _Points, result: Json) -> Figure:
     for axes, pipe in zip(panels, pipes, strict=True):
         for index, (name, depths) in enumerate(pipe["curves"].items()):
             if any(depths):
-                width, colour = 2.4 if name == result["method"] else 1, f"C{(0, 2, 4, 9, 8)[index]}"
+                width = 2.4 if name == result["method"] else 1
+                colour = _CURVE_COLOURS[index % len(_CURVE_COLOURS)]
                 axes.plot(pipe["lengths"], gaps(depths), lw=width, color=colour, label=TITLES[name])
         members = np.isin(np.arange(len(points.loss)), pipe["places"])
         points.draw(axes, points.length, points.loss, members)

@@ -1,7 +1,7 @@
 """The finite-element part of an assessment, from its JSON: for the terminal, and for the report."""
 
 from elbowfem.model.defect import ANGLES
-from elbowfem.report.assess_summary import _erf, _line
+from elbowfem.report.assess_summary import erf_text, one_line
 from elbowfem.report.page import MISSING, Part, Table, number
 from elbowfem.report.rewording import reworded
 from elbowfem.report.summaries import Json
@@ -27,7 +27,7 @@ def solved_parts(result: Json) -> list[Part]:
     title = f"By finite elements, with a design factor of {result['design_factor']:g}"
     rows = [_row(one, method) for one in solved]
     notes = [
-        [str(one["row"]), _line(reworded(text), 300)]
+        [str(one["row"]), one_line(reworded(text), 300)]
         for one in solved
         for text in (one["fe"]["reason"], *one["fe"]["assumptions"], *one["fe"]["notes"])
         if text
@@ -60,5 +60,5 @@ def _row(anomaly: Json, method: str) -> list[str]:
         STRESS.number(burst, ".2f"),
         number(burst / formula if burst and formula else None, ".2f"),
         STRESS.number(solved["safe_pressure"], ".2f"),
-        _erf(solved["erf"]),
+        erf_text(solved["erf"]),
     ]

@@ -46,12 +46,12 @@ def flow_text(result: Json) -> str:
     return reworded(_FLOW.get(result["flow_stress"], "")) or STRESS(result["flow_stress"], ".6g")
 
 
-def _erf(value: float | None) -> str:
+def erf_text(value: float | None) -> str:
     """An ERF that is over 1 never shows as 1.000."""
     return number(max(value, 1.001) if value and value > 1 else value, ".3f")
 
 
-def _line(text: str, longest: int = 120) -> str:
+def one_line(text: str, longest: int = 120) -> str:
     """A user's text on one line, with nothing in it that a terminal would obey."""
     text = re.sub(r"[\s\x00-\x1f\x7f-\x9f]+", " ", text)
     return text if len(text) <= longest else text[: longest - 3] + "..."
@@ -59,7 +59,7 @@ def _line(text: str, longest: int = 120) -> str:
 
 def sources_table(result: Json) -> Table:
     rows = [
-        [role.replace("_", " "), _line(reworded(text), 200)]
+        [role.replace("_", " "), one_line(reworded(text), 200)]
         for role, text in result["columns"].items()
     ]
     return Table("Where each input came from", ("Input", "Taken from"), rows, left=2)
@@ -102,7 +102,7 @@ def ranking(result: Json, most: int) -> list[Part]:
             *(STRESS.number(one["failure_pressure"][name], ".2f") for name in names),
             *[STRESS.number((one.get("fe") or {}).get("burst_pressure"), ".2f")] * solved,
             STRESS.number(one["safe_pressure"][method], ".2f"),
-            _erf(one["erf"][method]),
+            erf_text(one["erf"][method]),
         ]
         for one in anomalies
     ]
@@ -123,7 +123,7 @@ def _methods_table(anomaly: Json, factor: float) -> Table:
             ),
             STRESS.number(anomaly["failure_pressure"].get(name), ".3f"),
             STRESS.number(safe, ".3f"),
-            _erf(anomaly["erf"][name]),
+            erf_text(anomaly["erf"][name]),
         ]
         for name, safe in anomaly["safe_pressure"].items()
     ]
@@ -136,7 +136,7 @@ def _methods_table(anomaly: Json, factor: float) -> Table:
 
 def skipped_tables(result: Json, most: int) -> list[Part]:
     doubtful = [
-        [str(one["row"]), _line(reworded(one["reason"]), 200)]
+        [str(one["row"]), one_line(reworded(one["reason"]), 200)]
         for one in result["skipped"]
         if one["attention"]
     ]
@@ -146,7 +146,7 @@ def skipped_tables(result: Json, most: int) -> list[Part]:
         Table(
             "Skipped as no defect",
             ("Reason", "Rows"),
-            [[_line(reason), f"{count:,}"] for reason, count in others.most_common(most)],
+            [[one_line(reason), f"{count:,}"] for reason, count in others.most_common(most)],
             left=1,
         ),
     ]

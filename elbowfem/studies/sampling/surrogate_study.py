@@ -159,13 +159,13 @@ def _warnings(training: Training, record: SurrogateRecord, findings: Findings) -
     doubts = Counter(one.doubt for row in findings.results for one in row.chances.values())
     if count := doubts["extrapolated"]:
         yield (
-            f"EXTRAPOLATION: {count} probabilities, marked with !, rest on samples beyond the "
-            f"range of the solves. Do not rely on them. {cure}"
+            f"EXTRAPOLATION: the probabilities marked with ! ({count} in all) rest on samples "
+            f"beyond the range of the solves. Do not rely on them. {cure}"
         )
     if count := doubts["poor fit"]:
         yield (
-            f"POOR FIT: for {count} probabilities, marked with !, the surrogate may be over "
-            f"{POOR_ERROR:.0%} off in pressure. Use the upper ends of their intervals. {cure}"
+            f"POOR FIT: for the probabilities marked with ! ({count} in all), the surrogate may be "
+            f"over {POOR_ERROR:.0%} off in pressure. Use the upper ends of their intervals. {cure}"
         )
     if training.failures:
         share = training.unsolved_share

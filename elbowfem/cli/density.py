@@ -1,4 +1,4 @@
-"""The commands that work from measurements: `density`, `reliability` and `monitor`."""
+"""The `density` command."""
 
 from pathlib import Path
 from typing import Annotated
@@ -7,7 +7,6 @@ from typer import Argument, Option
 
 import elbowfem
 from elbowfem.cli.options import (
-    CaseFile,
     Decimal,
     Json,
     NoReport,
@@ -68,42 +67,3 @@ def density(
             draws=None if samples is None else result.sample(samples, seed),
         )
     deliver(result, results_folder(out, table, "density"), Output(as_json, no_report, units))
-
-
-def reliability(
-    case: CaseFile,
-    out: Out = None,
-    as_json: Json = False,
-    no_report: NoReport = False,
-    units: Units = System.si,
-) -> None:
-    """Find a pipe's probability of failure, and its risk level.
-
-    Example: elbowfem reliability studies/reliability_measured.toml
-    """
-    from elbowfem.cli.terminal import blaming, deliver
-    from elbowfem.io.case_file import load_for
-
-    with blaming(case):
-        result = elbowfem.reliability(load_for(case, ("scatter",)))
-    folder = results_folder(out, case, "reliability")
-    deliver(result, folder, Output(as_json, no_report, units))
-
-
-def monitor(
-    case: CaseFile,
-    out: Out = None,
-    as_json: Json = False,
-    no_report: NoReport = False,
-    units: Units = System.si,
-) -> None:
-    """Follow the safety factor month by month, from a daily log.
-
-    Example: elbowfem monitor studies/monitor.toml
-    """
-    from elbowfem.cli.terminal import blaming, deliver
-    from elbowfem.io.case_file import load_for
-
-    with blaming(case):
-        result = elbowfem.monitor(load_for(case, ("scatter", "history")))
-    deliver(result, results_folder(out, case, "monitor"), Output(as_json, no_report, units))
