@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from elbowfem.analytic.corroded import METHODS, Patch
+from elbowfem.analytic.corroded import METHODS, Patch, remaining_strength
 from elbowfem.arrays import Floats
 
 LONGEST = 4  # Past this A, the loss counts as an endless groove.
@@ -22,7 +22,7 @@ def safe_share(patch: Patch) -> Floats:
     """The safe pressure over the design pressure, whether or not the loss is in range."""
     a, loss = length_factor(patch), patch.loss
     with np.errstate(all="ignore"):
-        short = (1 - 2 / 3 * loss) / (1 - 2 / 3 * loss / np.sqrt(a**2 + 1))
+        short = remaining_strength(2 / 3 * loss, np.sqrt(a**2 + 1))
     return np.minimum(1.1 * np.where(a <= LONGEST, short, 1 - loss), 1)
 
 

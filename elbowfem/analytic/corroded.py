@@ -49,13 +49,14 @@ class Patch:
         return sizes & steel & (2 * self.wall < self.diameter)
 
 
-def _remaining_strength(lost_area: Floats, bulging: Floats) -> Floats:
+def remaining_strength(lost_area: Floats, bulging: Floats) -> Floats:
+    """A share of the sound pipe's. `lost_area` is a share of the wall's section along the patch."""
     return (1 - lost_area) / (1 - lost_area / bulging)
 
 
 def _b31g(patch: Patch) -> Floats:
     z = patch.slenderness
-    short = _remaining_strength(2 / 3 * patch.loss, np.sqrt(1 + 0.8 * z))
+    short = remaining_strength(2 / 3 * patch.loss, np.sqrt(1 + 0.8 * z))
     stress = 1.1 * patch.yield_strength * np.where(z <= 20, short, 1 - patch.loss)
     return 2 * stress * patch.wall / patch.diameter
 
@@ -68,13 +69,13 @@ def bulging_factor(z: Floats) -> Floats:
 
 def _modified_b31g(patch: Patch) -> Floats:
     bulging = bulging_factor(patch.slenderness)
-    stress = (patch.yield_strength + FLOW_MARGIN) * _remaining_strength(0.85 * patch.loss, bulging)
+    stress = (patch.yield_strength + FLOW_MARGIN) * remaining_strength(0.85 * patch.loss, bulging)
     return 2 * stress * patch.wall / patch.diameter
 
 
 def _dnv(patch: Patch) -> Floats:
     """Without the 1.05 of the best-estimate capacity."""
-    share = _remaining_strength(patch.loss, np.sqrt(1 + 0.31 * patch.slenderness))
+    share = remaining_strength(patch.loss, np.sqrt(1 + 0.31 * patch.slenderness))
     return 2 * patch.wall * patch.tensile_strength / (patch.diameter - patch.wall) * share
 
 
@@ -85,7 +86,7 @@ def _pcorrc(patch: Patch) -> Floats:
 
 
 def _shell92(patch: Patch) -> Floats:
-    share = _remaining_strength(patch.loss, np.sqrt(1 + 0.805 * patch.slenderness))
+    share = remaining_strength(patch.loss, np.sqrt(1 + 0.805 * patch.slenderness))
     return 1.8 * patch.wall * patch.tensile_strength / patch.diameter * share
 
 
@@ -135,6 +136,7 @@ def failure_pressures(patch: Patch, flow_stress: ArrayLike | None = None) -> dic
     by_yield, by_tensile = replace(patch, tensile_strength=low), replace(patch, yield_strength=high)
     patches = dict.fromkeys(METHODS, by_tensile) | {"b31g": by_yield, "modified_b31g": by_yield}
     if flow_stress is not None:
+        # The formula adds its margin to the yield strength, so that is taken off first.
         implied = np.asarray(flow_stress, float) - FLOW_MARGIN
         patches["modified_b31g"] = replace(patch, yield_strength=implied, tensile_strength=implied)
     return {name: method.failure_pressure(patches[name]) for name, method in METHODS.items()}

@@ -84,6 +84,7 @@ def crack_life(model: CrackModel) -> float:
     """The cycles to failure, in closed form where there is one; infinite if the crack stops."""
     if not model.closed_form or not model.spectrum.largest:
         return grow(model).life
+    # At a depth of 1/pi the root is 1, which leaves the geometry factor and the stress's scale.
     stress = equivalent_range(model.spectrum, model.exponent) * model.intensity(1 / math.pi)
     depths = model.initial_depth, model.final_depth
     law = model.coefficient, model.exponent

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from elbowfem.analytic.corroded import METHODS, Patch, bulging_factor
+from elbowfem.analytic.corroded import METHODS, Patch, bulging_factor, remaining_strength
 from elbowfem.arrays import Floats
 
 SCOPE = METHODS["modified_b31g"].scope.replace("Modified B31G", "Effective area")
@@ -35,7 +35,7 @@ def effective_area(
     for first in range(len(along) - 1):
         length, area = along[first + 1 :] - along[first], areas[first + 1 :] - areas[first]
         loss = area / (length * wall)
-        share = (1 - loss) / (1 - loss / bulging_factor(length**2 / (diameter * wall)))
+        share = remaining_strength(loss, bulging_factor(length**2 / (diameter * wall)))
         at = int(share.argmin())
         pressure = 2 * flow_stress * wall / diameter * share[at]
         stretches.append(

@@ -56,9 +56,8 @@ class Layout:
         self.patches = [made[i] for i in range(len(charts))]
         self.rings = [one for one in self.patches if isinstance(one, Rings)]
         self.reliefs = [one for one in self.patches if isinstance(one, Relief)]
-        if (
-            charts and not mirrored[1]
-        ):  # The far side's stress is read on a line, as in a half model.
+        if charts and not mirrored[1]:
+            # The far side's stress is read on a line, as in a half model.
             self.grid.add(1, charts[0].to_pipe([math.pi * charts[0].radius], 1), 0.02)
         self.grid.fill()
         self.shares = self._shares(density)
@@ -114,4 +113,5 @@ def _gaps(charts: list[Chart], boxes: list[Box | None]) -> list[float]:
         if not crowded:
             return gaps
         for i in crowded:
-            gaps[i] *= 0.7 * (0.7 * gaps[i] >= _LEAST_GAP * charts[i].pipe.wall)
+            narrower = 0.7 * gaps[i]
+            gaps[i] = narrower if narrower >= _LEAST_GAP * charts[i].pipe.wall else 0.0

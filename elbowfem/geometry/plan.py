@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from elbowfem import cures
 from elbowfem.arrays import Flags, Floats, Ints
 from elbowfem.errors import MeshError
 
@@ -76,10 +77,8 @@ def _model() -> Iterator[Any]:
     try:
         import gmsh
     except OSError as error:
-        raise MeshError(
-            f"gmsh could not load a system library ({error}). On Debian or Ubuntu, run: "
-            "sudo apt-get install libglu1-mesa libxcursor1 libxft2 libxinerama1 libgomp1"
-        ) from error
+        cure = cures.for_gmsh(str(error))
+        raise MeshError(f"gmsh could not load a system library ({error}). {cure}") from error
     with _LOCK:
         ours = not gmsh.isInitialized()
         if ours:

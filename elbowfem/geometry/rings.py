@@ -21,6 +21,7 @@ from elbowfem.geometry.plan import Block, Line, rectangle, row
 from elbowfem.geometry.wrap import Chart
 
 _ONE = np.array([0.0, 1.0])
+_ALL_ROUND = Span(-4, 4)  # Radians: more than a whole turn.
 
 
 @dataclass(frozen=True)
@@ -76,7 +77,7 @@ class Rings:
             first = density.scale * max(gap, density.scale * box.wall)
             spans.append(Span.on(chart, axis, low, high, first))
             grid.cover(axis, spans[-1])
-        self.hole = spans[0], Span(-4, 4) if self.banded else spans[1]
+        self.hole = spans[0], (_ALL_ROUND if self.banded else spans[1])
 
     def _plug_in(self, axis: int, side: int, gap: float) -> float:
         """Lay out one arm, put its frame on the grid, and return how far the frame reaches."""

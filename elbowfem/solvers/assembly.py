@@ -66,6 +66,7 @@ class Assembly:
 
 @kernel
 def inverses(matrices: Floats) -> Floats:
+    """Of (k, 3, 3), by cofactors."""
     result = np.empty_like(matrices)
     for p in range(len(matrices)):
         m = matrices[p]
@@ -89,6 +90,7 @@ def write_strains(
     thermal: float,
     strain: Floats,
 ) -> None:
+    """Fill `strain` (8 m, 6), less the `thermal` strain. `inverse` (8 m, 3, 3) is dr_i/dx_j."""
     local, slopes = np.zeros((3 * _BATCH, 20)), np.empty((3 * _BATCH, 24))
     for start in range(0, len(elements), _BATCH):
         count = min(_BATCH, len(elements) - start)
@@ -132,6 +134,7 @@ def add_forces(
     stress: Floats,
     force: Floats,
 ) -> None:
+    """Add to `force` (n, 3), in N, that of `stress` (8 m, 6) in each point's `volume` (8 m,)."""
     flux, local = np.zeros((3 * _BATCH, 24)), np.empty((3 * _BATCH, 20))
     for start in range(0, len(elements), _BATCH):
         count = min(_BATCH, len(elements) - start)

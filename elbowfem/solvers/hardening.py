@@ -57,6 +57,11 @@ def hardening_of(material: Material) -> Hardening:
     return Hardening(_REFERENCE_STRAIN * (stretch - 1), low * stretch**exponent)
 
 
+def rupture_stress(material: Material) -> float:
+    """The tensile strength, less the round-off that would decide for a curve that is flat there."""
+    return material.tensile_strength * (1 - 1e-12)
+
+
 def hardening_exponent(material: Material) -> float:
     """The n of the power law that necks where this steel does; 0 if it does not harden."""
     table = hardening_of(material)

@@ -1,7 +1,6 @@
 """Vectors of `WIDTH` numbers, for kernels whose loops are too short for the compiler to vectorise.
 
-LLVM lowers them to whatever registers the processor has. Nothing here checks bounds. After
-editing this file, delete numba's cached kernels: it does not see that their source has changed.
+LLVM lowers them to whatever registers the processor has. Nothing here checks bounds.
 """
 
 from typing import Any

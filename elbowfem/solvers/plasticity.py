@@ -17,6 +17,7 @@ from elbowfem.solvers.kernels import kernel
 # from there. It gives every pressure an equilibrium, so collapse is read from a converged
 # solution, and never from a failure to converge.
 _BEYOND_NECKING = 0.02
+TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # Where a row holds each entry of its matrix.
 
 
 class Steel(NamedTuple):

@@ -9,9 +9,7 @@ from skfem.helpers import ddot, eye, sym_grad, trace
 
 from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import Mesh, hexahedron
-from elbowfem.solvers.plasticity import State, Steel
-
-_TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
+from elbowfem.solvers.plasticity import TENSOR, State, Steel
 
 
 @dataclass(repr=False)
@@ -77,4 +75,4 @@ class Reference:
 
 def _tensors(rows: Floats) -> Floats:
     """(8 m, 6) to (3, 3, m, 8)."""
-    return rows.T[_TENSOR].reshape(3, 3, -1, 8)
+    return rows.T[TENSOR].reshape(3, 3, -1, 8)

@@ -15,7 +15,7 @@ from elbowfem.solvers.case_warnings import (
     case_warnings,
     short_curve_warnings,
 )
-from elbowfem.solvers.hardening import hardening_of
+from elbowfem.solvers.hardening import hardening_of, rupture_stress
 from elbowfem.solvers.kernels import team_for
 from elbowfem.solvers.mesh_check import compare, finer_density
 from elbowfem.solvers.newton import CAREFUL, QUICK, Effort
@@ -118,8 +118,7 @@ def _level(case: Case, mesh: Mesh, stage: Stage, fields: Fields) -> Level:
 
     component = peak("component")
     status: Status = "plastic" if component.plastic_strain else "elastic"
-    # Round-off must not decide for a steel whose flat curve lies at its tensile strength.
-    if (component.von_mises or 0) >= case.material.tensile_strength * (1 - 1e-12):
+    if (component.von_mises or 0) >= rupture_stress(case.material):
         status = "ruptured"
     level = _places(case, mesh, stage.equilibrium.pressure, status, peak)
     return replace(level, residual=stage.equilibrium.residual)

@@ -17,7 +17,7 @@ from elbowfem.solvers.supports import Supports
 
 # The tangent keeps a share of the elastic stiffness: a flat curve's would be singular, and a
 # compact factor cannot hold one that nearly is. The solution does not depend on the tangent.
-_KEPT_STIFFNESS = {True: 1e-2, False: 1e-6}
+_KEPT_STIFFNESS = {True: 1e-2, False: 1e-6}  # By whether the factor is compact.
 # One node's unbalanced stress may be this much larger than the error of the whole load.
 _LOCAL_ALLOWANCE = 100
 

@@ -8,6 +8,7 @@ import numpy as np
 from elbowfem.errors import SolverError
 from elbowfem.geometry import POINTS, Mesh
 from elbowfem.model import Case
+from elbowfem.solvers.hardening import rupture_stress
 from elbowfem.solvers.newton import CAREFUL, QUICK
 from elbowfem.solvers.plasticity import von_mises
 from elbowfem.solvers.ramp import Ramp, Stage
@@ -51,7 +52,7 @@ def _follow(ramp: Ramp, mesh: Mesh) -> Thresholds:
     if stage is None:
         return Thresholds(0.0, 0.0, 0.0, [])
     case, steel, first_yield = ramp.case, ramp.steel, ramp.first_yield()
-    strength = case.material.tensile_strength * (1 - 1e-12)
+    strength = rupture_stress(case.material)
     necking = float(steel.plastic_strain[-1])
     breaking = float(np.interp(strength, steel.stress, steel.plastic_strain))
     least_rise = 0.05 * case.material.yield_strength / von_mises(ramp.unit_stress).max()

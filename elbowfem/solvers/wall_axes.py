@@ -9,10 +9,10 @@ from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import Mesh
 from elbowfem.geometry.wrap import from_space
 from elbowfem.model import Case, Pipe
+from elbowfem.solvers.plasticity import TENSOR
 from elbowfem.solvers.static import ramp_for
 
 HOOP, AXIAL, RADIAL = range(3)
-_TENSOR = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ def wall_stresses(case: Case, mesh: Mesh, through_wall: bool) -> WallStresses:
         stress = np.array([ramp.unit_stress, ramp.preload_stress])
     along, angle, depth = from_space(case.pipe, mesh.nodes).T
     axes = _axes(case.pipe, along, angle)
-    tensors = axes @ stress[:, :, _TENSOR] @ axes.transpose(0, 2, 1)
+    tensors = axes @ stress[:, :, TENSOR] @ axes.transpose(0, 2, 1)
     component = mesh.node_sets["component"]
     if not through_wall:
         return WallStresses(tensors[:, component], component)
