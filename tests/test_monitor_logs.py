@@ -144,3 +144,12 @@ def test_an_unclear_log_is_refused_with_its_cure(read, text, keys, said):
 def test_the_command_names_the_case_the_key_and_the_log(tmp_path):
     status, _, err = run("monitor", write(tmp_path / "c.toml", '[history]\nfile = "no.csv"'))
     assert status == 2 and "c.toml: history.file: " in err and "no.csv: no such file" in err
+
+
+@pytest.mark.parametrize("comment", ["#2023-01-05 00:00,9.5,30", "# pump off, valve shut, a, b"])
+def test_a_line_behind_a_hash_is_no_reading(read, comment):
+    rows = lines()
+    rows[3:3] = rows[20:20] = [comment + "\n"]
+    log = read(ENGLISH + "".join(rows))
+    assert_clean(log)
+    assert log.notes == ("log.csv: Left out, for a # at the start: 2 rows (5, 22).",)

@@ -16,7 +16,7 @@ MAX_FILE_MB = 200
 MAX_CELLS = 20_000_000
 _SAMPLE_LINES = 400
 # Neither a spreadsheet's error, such as #DIV/0!, nor a label such as #12 starts a comment.
-_COMMENT = re.compile(r"\s*#(?![^\d\s][^\s,;|]*[,;|\t]|\s*\d+[,;|\t]|[^\s!?]+[!?]\s*$|N/A|Н/Д)")
+COMMENT = re.compile(r"\s*#(?![^\d\s][^\s,;|]*[,;|\t]|\s*\d+[,;|\t]|[^\s!?]+[!?]\s*$|N/A|Н/Д)")
 _QUOTED = re.compile(r'"[^"]*"')
 _COMMA_NUMBER = re.compile(r"\s*[-+]?\d+(,\d+)?([eE][-+]?\d+)?\s*")
 _STAMP = re.compile(r"\d+[-/.:]\d+[-/.:T\d]*")
@@ -67,7 +67,7 @@ def _text_sheet(path: Path, decimal: str | None) -> Sheet:
     done = 0  # The lines that finished rows have taken: a later one may lie inside quotes.
 
     def unless_comment(at: int, line: str) -> str:
-        if at == done and "#" in line and _COMMENT.match(line):
+        if at == done and "#" in line and COMMENT.match(line):
             comments[number + 1] = line.strip()
             return "\n"
         return line + "\n"
@@ -92,7 +92,7 @@ def _text_sheet(path: Path, decimal: str | None) -> Sheet:
 
 def _uncomment_header(lines: list[str], delimiter: str) -> None:
     """NumPy and gnuplot write "# x y depth" straight above the figures."""
-    first = next((at for at, line in enumerate(lines) if not _COMMENT.match(line)), 0)
+    first = next((at for at, line in enumerate(lines) if not COMMENT.match(line)), 0)
     if first:
         above, mark = lines[first - 1].lstrip("# "), delimiter.strip(" ") or None
         cells = [cell.strip() for cell in lines[first].split(mark)]
@@ -133,7 +133,7 @@ def _check_quotes(path: Path, number: int, cells: list[str], delimiter: str) -> 
 
 def _delimiter(lines: list[str], decimal: str | None) -> str:
     """Of the marks that most lines have, the one that cuts them into the most numbers."""
-    body = [line for line in lines[:_SAMPLE_LINES] if line.strip() and not _COMMENT.match(line)]
+    body = [line for line in lines[:_SAMPLE_LINES] if line.strip() and not COMMENT.match(line)]
     text = _QUOTED.sub("0", "\n".join(line[:5000] for line in body))
     body = text.split("\n")
     # Titles and notes have punctuation of their own, so only rows with figures have a say.

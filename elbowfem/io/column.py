@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
 from elbowfem.io import dates, numerals
-from elbowfem.io.headers import bracketed, conversion, known_unit, split_header
+from elbowfem.io.headers import bracketed, conversion, has_multiplier, known_unit, split_header
 
 Faults = dict[int, str]
 _NO_NUMBER = "is not a number: mend the cell, or remove the line"
@@ -122,6 +122,11 @@ class Column:
             raise self.error(self.rows[gaps.argmax()], cure)
         return values
 
+    def refuse_fractions(self, per_cent: Floats, cure: str) -> None:
+        """A spreadsheet that shows 40 % holds 0.4, and may save that under a header in per cent."""
+        if 0 < np.nan_to_num(per_cent).max(initial=0) <= 1:
+            raise InputError([(self.header, f"is nowhere over 1: {cure}")], self.path)
+
     def _own_unit(
         self, unit: str | None, given: str | None, default: str | None, option: str
     ) -> str | None:
@@ -130,6 +135,9 @@ class Column:
         own = given or self.unit
         if unit is None:
             return own and (known_unit(own) or own)
+        if self.unit and not given and has_multiplier(self.header):
+            cure = "multiply the figures out, and leave only their unit in the header"
+            raise InputError([(self.header, f"has a multiplier: {cure}")], self.path)
         if not own:
             # What stands where a unit would may be a rare one, which no default may replace.
             written = bracketed(self.header)

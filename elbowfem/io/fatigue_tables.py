@@ -22,10 +22,12 @@ _TESTS, _CALIBRATION = "fatigue.tests", "gauge.calibration"
 _COMMON_KEYS = ("file", "sheet", "decimal", "unit")
 _NO_KEYS: Keys = {}
 
-_AMPLITUDE = r"^(?!.*(strain|деформ)).*(amplitude|\bamp\b|амплитуд)|^(s|sigma|\u03c3) ?a$"
-_STRESS = r"stress|^(s|sigma|\u03c3)$|range|напряж"
+_NO_STRESS = r"^(?!.*(strain|force|деформ|усили))"
+_AMPLITUDE = _NO_STRESS + r".*(amplitude|\bamp\b|амплитуд)|^(s|sigma|\u03c3) ?a$"
+_STRESS = rf"stress|^(s|sigma|\u03c3)$|{_NO_STRESS}.*range|напряж"
 _RANGE = r"range|delta|δ|double|peak to peak|размах"
 _CYCLES = r"cycle|^n ?f?$|\blife\b|цикл|долговечн"
+_NO_CYCLES = r"reversal|half ?cycle|\b2 ?nf?\b|\b(h|hrs?|hours?|blocks?|ч|час\w*)\b|полуцикл"
 _STOPPED = (
     r"run ?outs?|ro|censored|suspended|unbroken|survived|(did )?not? (fail|fractur|brok|break)\w*"
 )
@@ -52,6 +54,9 @@ def read_tests(path: Path, keys: Keys = _NO_KEYS) -> SnTests:
         cure = f"give a column of amplitudes, or name this one with {_TESTS}.stress"
         raise InputError([(stress.header, f"does not read as an amplitude: {cure}")], path)
 
+    if re.search(_NO_CYCLES, cycles.name):
+        fault = "seems to hold reversals, blocks or a time: give the lives in whole cycles"
+        raise InputError([(cycles.header, fault)], path)
     lives, marks = _plain(cycles), _outcome_column(table, keys)
     for row, cell, life in zip(cycles.rows, cycles.cells, lives, strict=True):
         if doubtful(cell) and life < 1000 and "decimal" not in keys:

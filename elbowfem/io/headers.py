@@ -44,6 +44,10 @@ _TO_CELSIUS = {"degC": (1.0, 0.0), "degF": (5 / 9, -160 / 9), "K": (1.0, -273.15
 _SHARES = {"%": 0.01, "fraction": 1.0, "microstrain": 1e-6, "": 1.0}
 _ABSOLUTE = {"bara": "bar", "psia": "psi"}
 _BRACKETS = re.compile(r"\[([^\[\]]*)\]|\(((?:[^()]|\([ga]\))*)\)|\{([^{}]*)\}")
+_MULTIPLIER = re.compile(
+    r"(?<![^\W_])(?<!\d )[x\N{MULTIPLICATION SIGN}*·] ?10+(?!\d)|10\^|10[⁻⁰¹²³⁴-⁹]|\b1e[-+]?\d\b"
+    r"|(?:, ?10+|, ?0[.,]0*1|\b1/10+) ?[^\W\d]\S*$"
+)
 
 
 def known_unit(text: str) -> str | None:
@@ -87,6 +91,11 @@ def bracketed(header: str) -> list[str]:
     """What the header has in brackets, or after a comma: the places of a unit."""
     found = [match[match.lastindex or 0] for match in _BRACKETS.finditer(header)]
     return [one.strip() for one in found or header.split(",")[1:] if one.strip(" -")]
+
+
+def has_multiplier(header: str) -> bool:
+    """Whether a power of ten stands beside the unit, as in "Pressure, 100 kPa"."""
+    return bool(_MULTIPLIER.search(header))
 
 
 def conversion(given: str, unit: str) -> tuple[float, float] | None:

@@ -100,6 +100,7 @@ _TEXTS = {
     r"|^(?:pipe|joint) type$|примечан|коммент|bemerk",
 }
 POSITION = r"^(?:axial|along|x|longitudinal)(?: position| distance| pos| location)?$"
+FRACTION_CURE = "give --unit depth=fraction if 0.4 means 40 %, or else --unit depth=%"
 ROLES = (*PATTERNS, *_TEXTS)
 EXPECTED = ["|".join(f"(?:{one})" for one in patterns) for patterns in PATTERNS.values()]
 

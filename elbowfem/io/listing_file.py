@@ -9,7 +9,7 @@ from elbowfem.arrays import Flags, Floats
 from elbowfem.errors import InputError
 from elbowfem.io import listing_features as features
 from elbowfem.io.column import Column, Faults
-from elbowfem.io.listing_columns import Columns
+from elbowfem.io.listing_columns import FRACTION_CURE, Columns
 from elbowfem.io.listing_pipe import (
     Quantity,
     account,
@@ -167,10 +167,8 @@ def _depths(
         reader = Columns(columns.table, {}, {}) if found[1:] and column.unit else columns
         values, bad = reader.read("depth", column, "%" if share else "mm")
         signed = any(cell.endswith("%") for cell in column.cells)
-        unsettled = share and not (signed or found[1:] or "depth" in columns.units)
-        if unsettled and 0 < np.nan_to_num(values).max() <= 1:
-            cure = "give --unit depth=fraction if 0.4 means 40 %, or else --unit depth=%"
-            raise InputError([(column.header, f"is nowhere over 1: {cure}")], column.path)
+        if share and not (signed or found[1:] or "depth" in columns.units):
+            column.refuse_fractions(values, FRACTION_CURE)
         depths.append(values / 100 * wall if share else values)
         faults |= bad
         stated |= ~np.isnan(values)

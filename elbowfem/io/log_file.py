@@ -88,7 +88,8 @@ def read_log(path: Path, history: History) -> Log:
     rows, values, time, summaries = (_read_long if long else _read_whole)(table, layout, history)
     notes = _unit_notes(layout, values, path) + _label_notes(table, layout)
     keep = ~np.isin(rows, summaries)
-    if long and len(table.headers) == 1 and (blank := empty_cells(rows)):
+    lone = long and len(table.headers) == 1
+    if lone and (blank := [row for row in empty_cells(rows) if row not in table.comments]):
         notes.append(left_out(np.array(blank), "no pressure that can be read"))
     gaps = {role: np.isnan(one) for role, one in values.items()}
     for role, gap in (gaps | ({} if time is None else {"date": np.isnat(time)})).items():
@@ -106,8 +107,8 @@ def read_log(path: Path, history: History) -> Log:
     order = np.flatnonzero(keep)
     if time is not None:
         order = _in_time(order, time, notes)
-    if table.comments and not long:
-        notes.append(left_out(np.array(list(table.comments)), "a # at the start"))
+    if table.comments:
+        notes.append(left_out(np.array(sorted(table.comments)), "a # at the start"))
     taken = [
         f"{role} from {one.header!r} in {layout.units[role]}"
         for role, one in layout.numbers.items()

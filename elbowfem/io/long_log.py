@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import count, islice
+from operator import itemgetter
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TextIO
@@ -18,6 +19,7 @@ from numpy.typing import NDArray
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
 from elbowfem.io import dates
+from elbowfem.io.cells import COMMENT
 from elbowfem.io.column import Column
 from elbowfem.io.headers import conversion
 from elbowfem.io.tables import Table, check_cells
@@ -71,8 +73,13 @@ def read_top(path: Path, read: Callable[[Path], Table]) -> Table:
 
 
 def blocks(top: Table) -> Iterator[tuple[list[int], list[tuple[str, ...]]]]:
-    """The row numbers, and the cells column by column, of each block of rows under the header."""
+    """The row numbers, and the cells column by column, of each block of rows under the header.
+
+    Lines that start with # are left out, and `top.comments` becomes that of the whole file.
+    """
     width, first = len(top.headers), top.rows[0]
+    for row in [row for row in top.comments if row > first]:
+        del top.comments[row]
     with _open(top.path) as file:
         reader = csv.reader(file, delimiter=top.sheet.delimiter, skipinitialspace=True)
         try:
@@ -82,7 +89,7 @@ def blocks(top: Table) -> Iterator[tuple[list[int], list[tuple[str, ...]]]]:
                 numbers, first = list(range(first, first + len(rows))), first + len(rows)
                 if reader.line_num - first != extra:
                     raise csv.Error("a cell runs over several lines")
-                if set(map(len, rows)) != {width}:
+                if set(map(len, rows)) != {width} or "#" in "".join(map(itemgetter(0), rows)):
                     numbers, rows = _evened(top, numbers, rows)
                 if rows:
                     yield numbers, list(zip(*rows, strict=True))
@@ -95,9 +102,13 @@ def _evened(
     top: Table, numbers: list[int], rows: list[list[str]]
 ) -> tuple[list[int], list[list[str]]]:
     width = len(top.headers)
-    kept = {row: cells for row, cells in zip(numbers, rows, strict=True) if "".join(cells).strip()}
-    for row, cells in kept.items():
-        check_cells(top.path, row, cells, width, top.sheet.delimiter)
+    kept = {}
+    for row, cells in zip(numbers, rows, strict=True):
+        if COMMENT.match(line := top.sheet.delimiter.join(cells)):
+            top.comments[row] = line
+        elif "".join(cells).strip():
+            check_cells(top.path, row, cells, width, top.sheet.delimiter)
+            kept[row] = cells
     return list(kept), [(cells + [""] * width)[:width] for cells in kept.values()]
 
 

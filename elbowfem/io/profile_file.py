@@ -4,7 +4,7 @@ import numpy as np
 
 from elbowfem.arrays import Floats
 from elbowfem.errors import InputError
-from elbowfem.io.listing_columns import POSITION, Columns
+from elbowfem.io.listing_columns import FRACTION_CURE, POSITION, Columns
 from elbowfem.io.tables import Column
 from elbowfem.model.listing import Screening
 
@@ -45,9 +45,8 @@ def read_profile(columns: Columns, options: Screening) -> tuple[Floats, Floats, 
         columns.sources["wall"] = f"depth plus remaining wall, {wall:g} mm"
     if wall is None:
         raise InputError([("wall", "is missing: give --wall")], table.path)
-    if shares and 0 < shares[0].max() <= 0.01 and "depth" not in columns.units:
-        cure = "give --unit depth=fraction if 0.4 means 40 %, or else --unit depth=%"
-        raise InputError([(found[0].header, f"is nowhere over 1: {cure}")], table.path)
+    if shares and "depth" not in columns.units:
+        found[0].refuse_fractions(100 * shares[0], FRACTION_CURE)
     depths += [share * wall for share in shares] + ([] if left is None else [wall - left])
     depth, reading = depths[0], found[-1] if found else remaining
     assert reading

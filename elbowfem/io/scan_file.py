@@ -72,9 +72,11 @@ def _from_list(table: Table, keys: Keys, wall: float) -> tuple[Floats, Floats, F
     kind = keys.get("readings") or named[0]
     if named and kind not in named:
         raise InputError([("readings", f"{path.name} has no column of {kind}: remove this key")])
-    readings = readings_mm(
-        table.require(kind, [_READINGS[kind], _EITHER], option=rename), keys, wall
-    )
+    measured = table.require(kind, [_READINGS[kind], _EITHER], option=rename)
+    readings = readings_mm(measured, keys, wall)
+    if measured.unit == "%":
+        cure = 'head it "[fraction]" if 0.4 means 40 %, or else give the readings in mm'
+        measured.refuse_fractions(measured.numbers("%"), cure)
     along, around = (column.whole(positions_mm(column, keys)) for column in axes)
     (along, i), (around, j) = (np.unique(axis, return_inverse=True) for axis in (along, around))
     if len(along) * len(around) * (1 - MAX_GAP_SHARE) > len(readings):
@@ -123,6 +125,8 @@ def _depths(
         0.5 * wall, depth[1:-1, 1:-1].mean() if min(depth.shape) > 2 else wall
     ):
         raise _fault(path, 'is deepest all round its edge: check `readings`, "depth" or "wall"')
+    if 0 < depth.max() < 0.01 * wall:
+        notes.append(f"{path.name} is everywhere under 1 % of the wall deep: check its unit.")
     if border.max() > 0.1 * wall:
         notes.append(
             f"{path.name} is {border.max():.3g} mm deep at its edge. The wall beyond it is taken "

@@ -99,10 +99,9 @@ def _values(column: Column, key: str, header_unit: str | None) -> list[Any]:
     """A number with its cell's unit or else the header's. Other text is the case's to judge."""
     parts = [split_number(cell) for cell in column.cells]
     numbers, _ = replace(column, cells=[figures for figures, _ in parts]).read()
-    shares = [number for number in numbers if not math.isnan(number)]
-    if header_unit == "%" and key.endswith("depth") and 0 < max(shares, default=0) <= 1:
+    if header_unit == "%" and key.endswith("depth"):
         cure = 'write "[fraction]" if 0.4 means 40 %, or else give the depths in mm'
-        raise InputError([(column.header, f"is nowhere over 1: {cure}")], column.path)
+        column.refuse_fractions(numbers, cure)
     values: list[Any] = []
     for cell, (_, rest), number in zip(column.cells, parts, numbers.tolist(), strict=True):
         unit = (known_unit(rest) or rest) if rest else header_unit
