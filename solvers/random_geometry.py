@@ -158,7 +158,7 @@ def main() -> int:
                 error, allowed = volume_check(case, mesh)
                 errors.append(abs(error))
                 qualities.append(mesh.min_jacobian_ratio)
-                if abs(error) > allowed:
+                if not abs(error) <= allowed:
                     raise ElbowfemError(f"the lost volume is off by {error:+.1%}")
                 if not options.mesh_only:
                     statuses[solve_mesh(case, mesh, threads=1).levels[-1].status] += 1

@@ -115,6 +115,8 @@ def main() -> None:
                 groups.setdefault(group_of(row), []).append(row)
         except (OSError, KeyError) as error:
             parser.error(f"{table} is not a table of burst tests: {error!r}")
+    if not groups[TARGET]:
+        parser.error(f"the tables hold no test of the group {TARGET!r}")
 
     found: dict[str, list[Ratios]] = {}
     for group, rows in groups.items():
@@ -130,12 +132,11 @@ def main() -> None:
     print(_head("Group", "Tests", *PREDICTIONS.values()))
     for group, tests in found.items():
         print(_line(group, len(tests), *_summary(tests)))
-    if TARGET in found:
-        mean, cov, count = scatter(found[TARGET], "burst")
-        print(f"\n{TARGET}: mean {mean:.3f} (target {MEAN_RANGE[0]} to {MEAN_RANGE[1]}), ", end="")
-        print(f"CoV {cov:.1%} (target {MAX_COV:.0%} at most, goal {GOAL_COV:.0%})")
-        met = MEAN_RANGE[0] <= mean <= MEAN_RANGE[1] and cov <= MAX_COV
-        sys.exit(0 if met and count == len(found[TARGET]) else "The target is missed.")
+    mean, cov, count = scatter(found[TARGET], "burst")
+    print(f"\n{TARGET}: mean {mean:.3f} (target {MEAN_RANGE[0]} to {MEAN_RANGE[1]}), ", end="")
+    print(f"CoV {cov:.1%} (target {MAX_COV:.0%} at most, goal {GOAL_COV:.0%})")
+    met = MEAN_RANGE[0] <= mean <= MEAN_RANGE[1] and cov <= MAX_COV
+    sys.exit(0 if met and count == len(found[TARGET]) else "The target is missed.")
 
 
 if __name__ == "__main__":

@@ -196,3 +196,8 @@ def test_a_box_as_a_depth_field_agrees_with_its_rings():
     for name in ("floor_centre", "back_face"):
         found, expected = ([one.points[name].von_mises for one in s.levels] for s in (field, rings))
         assert found == pytest.approx(expected, rel=0.03)
+
+
+def test_a_figure_that_is_zero_only_on_the_finer_mesh_is_remarked_on():
+    [change], [warning] = mesh_check.compare_figures([("first yield", 0.2)], [("first yield", 0.0)])
+    assert change.change is None and "0.2 here, but 0.0" in warning

@@ -8,7 +8,6 @@ from typer import Argument, Option
 import elbowfem
 from elbowfem.cli.options import (
     Decimal,
-    Json,
     NoReport,
     Out,
     Output,

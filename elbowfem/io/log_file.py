@@ -108,7 +108,9 @@ def read_log(path: Path, history: History) -> Log:
     if time is not None:
         order = _in_time(order, time, notes)
     if table.comments:
-        notes.append(left_out(np.array(sorted(table.comments)), "a # at the start"))
+        notes.append(
+            left_out(np.array(sorted(table.comments)), "a # at the start, or a repeated header")
+        )
     taken = [
         f"{role} from {one.header!r} in {layout.units[role]}"
         for role, one in layout.numbers.items()

@@ -82,7 +82,7 @@ def read_readings(
         "an empty cell": rows[[cell.lower() in GAPS for cell in chosen.cells]],
         f"text such as {next(iter(faults.values()), '')[:30]!r}": np.array(list(faults)),
         "a label such as Mean or Total": rows[summary],
-        "a # at the start": np.array(list(table.comments)),
+        "a # at the start, or a repeated header": np.array(list(table.comments)),
     }
     notes += [left_out(lost, reason) for reason, lost in reasons.items() if len(lost)]
     values, unit = values[np.isfinite(values) & ~summary], given or chosen.unit

@@ -27,7 +27,7 @@ def compare_figures(
     finer_figures = dict(finer)
     for figure, value in figures:
         other = finer_figures.get(figure)
-        if isinstance(value, float) and isinstance(other, float):
+        if isinstance(value, float) and isinstance(other, float) and (other or not value):
             change = value / other - 1 if other else 0.0
             changes.append(Change(figure, value, other, change))
             if abs(change) > WARN_ABOVE:
