@@ -131,7 +131,7 @@ PLASTIC, TRUE = "plastic_strain,stress\n", "true_strain,true_stress\n"
         (PLASTIC + "0,290\n0.1,n/a", "line 3, stress: 'n/a' is a gap"),
         (PLASTIC + "0,290\n0.1\n0.2,480", "line 3, stress: '' is a gap"),
         (PLASTIC + "0,290\n#DIV/0!,400\n0.1,470", "line 3, plastic_strain: '#DIV/0!' is not"),
-        (PLASTIC + "n/a,n/a\n0,290\n0.1,470", "line 2, plastic_strain: 'n/a' is not"),
+        (PLASTIC + "n/a,n/a\n0,290\n0.1,470", "line 2, plastic_strain: 'n/a' is a gap"),
         (PLASTIC + "0,290\n0.1,1e999", "is not a number"),
         (PLASTIC + "0,290\n0,1,470", "line 3: has more cells"),
         (PLASTIC + "0,290\n0.1,470\n0.05,480", "line 4, plastic_strain: '0.05' does not rise"),

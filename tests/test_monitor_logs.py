@@ -152,4 +152,5 @@ def test_a_line_behind_a_hash_is_no_reading(read, comment):
     rows[3:3] = rows[20:20] = [comment + "\n"]
     log = read(ENGLISH + "".join(rows))
     assert_clean(log)
-    assert log.notes == ("log.csv: Left out, for a # at the start: 2 rows (5, 22).",)
+    reason = "a # at the start, or a repeated header"
+    assert log.notes == (f"log.csv: Left out, for {reason}: 2 rows (5, 22).",)
