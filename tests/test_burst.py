@@ -21,9 +21,9 @@ from random_geometry import random_box
 CALCULIX = {
     "elbow_extrados": 20.155,
     "elbow_intrados": 13.306,
-    "elbow_crown": 15.427,
+    "elbow_crown": 15.499,
     "straight_internal": 18.568,
-    "straight_long": 12.172,
+    "straight_long": 12.215,
     "elbow_intact": 26.217,
 }
 

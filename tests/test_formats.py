@@ -8,6 +8,8 @@ from running import ROOT, run
 
 from elbowfem import run_study
 from elbowfem.io.results import load
+from elbowfem.studies.execution.runner import Execution
+from elbowfem.studies.sampling.sample_solves import open_solves
 
 
 @pytest.fixture
@@ -43,6 +45,30 @@ def test_an_old_store_resumes_with_no_solve(saved, monkeypatch):
     assert [row.mean for row in study.results] == pytest.approx(
         [row["mean"] for row in old.result["results"]]
     )
+
+
+def test_an_old_sweep_resumes_with_no_solve_and_is_reported(saved, monkeypatch):
+    monkeypatch.setattr("elbowfem.studies.execution.store._NUMERICS", 2)
+    folder = saved / "sweep"
+    old = load(folder).result
+    assert run("report", folder).status == 0 and "<img" in (folder / "report.html").read_text(
+        "utf-8"
+    )
+    again = json.loads(
+        run("sweep", folder / "case.toml", "-o", folder, "--json", "--no-report").out
+    )
+    assert (again["fe_solves"], again["rows"]) == (0, old["rows"])
+
+
+def test_an_old_surrogates_solves_are_found_and_it_is_reported(saved, monkeypatch):
+    monkeypatch.setattr("elbowfem.studies.execution.store._NUMERICS", 2)
+    old = load(saved / "surrogate")
+    rows = old.result["surrogate"]["solves"]
+    samples = [(row["length"], row["width"], row["depth"], ("wall", row["wall"])) for row in rows]
+    with open_solves(old.case, Execution(old.folder, jobs=1)) as solves:
+        found = [one.rupture for one in solves.thresholds(samples).values()]
+    assert (solves.runner.solves, found) == (0, [row["rupture_pressure"] for row in rows])
+    assert run("report", old.folder).status == 0 and (old.folder / "surrogate_errors.png").is_file()
 
 
 def test_a_store_of_other_numerics_is_kept_but_not_used(saved, monkeypatch):
