@@ -1,5 +1,7 @@
 """The `elbowfem` program. Exit status: 0 done, 1 the analysis failed, 2 bad input."""
 
+import atexit
+import gc
 import logging
 import sys
 from pathlib import Path
@@ -82,6 +84,8 @@ for command in (
 
 
 def main() -> None:
+    # Python would spend a fifth of a solve's time collecting garbage on its way out.
+    atexit.register(gc.freeze)
     log = logging.getLogger("elbowfem")
     log.setLevel(logging.INFO)
     log.addHandler(logging.StreamHandler())

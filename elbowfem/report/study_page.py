@@ -106,7 +106,7 @@ def page(saved: Saved) -> Page:
 
 def _details(result: Json) -> Table:
     def series(chance: Json) -> str:
-        marks = " g" * (chance["laguerre_law"] == "gamma") + " !" * chance["laguerre_disagrees"]
+        marks = " g" * (chance["laguerre_law"] == "gamma") + " *" * chance["laguerre_disagrees"]
         return probability_text(result, chance["laguerre"]) + marks
 
     headers = (
@@ -133,5 +133,5 @@ def _details(result: Json) -> Table:
         for row in result["results"]
     ]
     return Table(
-        "Moments and series (g: from the gamma law; !: outside the counted interval)", headers, rows
+        "Moments and series (g: from the gamma law; *: outside the counted interval)", headers, rows
     )
