@@ -83,7 +83,9 @@ def without_root(python: Path) -> list[str]:
     if os.geteuid() != 0:
         return []
     nobody = ["setpriv", "--reuid=65534", "--regid=65534", "--clear-groups"]
-    if subprocess.run([*nobody, python, "-c", ""], capture_output=True).returncode == 0:
+    # By way of env, because setpriv still has root's rights when it starts its own program.
+    trial = [*nobody, "env", str(python), "-c", "import numpy"]
+    if subprocess.run(trial, capture_output=True).returncode == 0:
         print("Running as the user nobody.")
         return nobody
     print("Only root can read this Python, so running as root with no capabilities.")
