@@ -6,6 +6,7 @@ import resource
 import signal
 import sqlite3
 import subprocess
+import sys
 import time
 from contextlib import closing, suppress
 
@@ -112,6 +113,39 @@ def test_ctrl_c_stops_quietly_and_the_same_command_resumes(start, resumes, tmp_p
         assert "Traceback" not in err and "Warning" not in err
         assert all(map(ended, children))
     resumes(at_least=2)
+
+
+INTERRUPTED = """
+import _thread, signal, sys
+from joblib.externals.loky.backend import fork_exec
+from joblib.externals.loky.process_executor import _ExecutorManagerThread as Manager
+from elbowfem.studies.execution.pool import run_all
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+spawn, enqueue = fork_exec.fork_exec, Manager.add_call_item_to_queue
+
+def interrupted_spawn(*arguments, **options):
+    if "popen_loky" in str(arguments):
+        _thread.interrupt_main()
+        print("spawned")
+    return spawn(*arguments, **options)
+
+def enqueue_too_late(manager):
+    if manager.executor_flags.shutdown and not manager.pending_work_items:
+        enqueue(manager)
+
+fork_exec.fork_exec, Manager.add_call_item_to_queue = interrupted_spawn, enqueue_too_late
+try:
+    list(run_all(abs, range(9), 2))
+except KeyboardInterrupt:
+    sys.exit(130)
+"""
+
+
+def test_ctrl_c_is_quiet_in_the_middle_of_a_spawn_and_with_tasks_not_yet_queued():
+    command = [sys.executable, "-c", INTERRUPTED]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE)
+    assert (done.returncode, done.stdout, done.stderr) == (130, "spawned\n" * 2, "")
 
 
 def test_kill_leaves_no_worker_and_no_lock(start, resumes, tmp_path):
