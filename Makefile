@@ -52,7 +52,9 @@ demo: install
 	@printf '  %s\n' "$$PWD/results/x42_elbow_solve/report.html" \
 		"$$PWD/results/x42_demo_study/report.html"
 
+# The tests start Python many times. Where it may not write bytecode, each would compile elbowfem.
 test: install-dev
+	$(BIN)/python -m compileall -q elbowfem
 	$(BIN)/python $(PYTEST)
 
 # Its kernels are kept apart, or two releases of numba would take turns to compile them.

@@ -5,7 +5,9 @@ import os
 import pytest
 from running import STUDY, write
 
-from elbowfem import load_case
+from cases import STRAIGHT, x42
+from elbowfem import burst, load_case
+from elbowfem.solvers.static import compile_kernels
 from elbowfem.solvers.thresholds import Thresholds
 from elbowfem.studies.execution import runner
 from elbowfem.studies.sampling import sample_solves
@@ -14,15 +16,16 @@ from elbowfem.studies.sampling.outcome import Outcome, case_of
 
 @pytest.hookimpl(optionalhook=True)
 def pytest_xdist_setupnodes():
-    """Compile before the workers start: each would repeat it, and all write to one cache."""
-    import elbowfem
-    from cases import STRAIGHT, x42
-    from elbowfem.solvers.static import compile_kernels
-
-    compile_kernels()
-    elbowfem.burst(x42(STRAIGHT, density="coarse", intact=True))
-    # The workers inherit this. Each has one core, and idle BLAS threads would spin on the others.
+    """Each worker has one core, and its idle BLAS threads would spin on the others."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtestloop(session):
+    """Compile while the workers collect: each would repeat it, and all write to one cache."""
+    if session.config.pluginmanager.has_plugin("dsession"):
+        compile_kernels()
+        burst(x42(STRAIGHT, density="coarse", intact=True))
 
 
 @pytest.fixture
