@@ -7,7 +7,7 @@ import pytest
 from running import ROOT, run
 
 from elbowfem import run_study
-from elbowfem.io.results import load
+from elbowfem.io.results import json_text, load
 from elbowfem.studies.execution.runner import Execution
 from elbowfem.studies.sampling.sample_solves import open_solves
 
@@ -103,3 +103,12 @@ def test_every_other_kind_of_old_result_is_reported(saved, kind):
     assert load(saved / kind).kind == kind
     assert run("report", saved / kind).status == 0
     assert "<img" in (saved / kind / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("rows", "lines"), [(3, 7), (300_000, 1)])
+def test_json_is_indented_unless_long_and_never_holds_a_nan(rows, lines):
+    document = {"depth": [1.5] * rows}
+    text = json_text(document)
+    assert (json.loads(text), len(text.splitlines())) == (document, lines)
+    with pytest.raises(ValueError, match="not JSON compliant"):
+        json_text(document | {"erf": float("nan")})

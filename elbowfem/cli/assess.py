@@ -1,6 +1,5 @@
 """The command that screens a listing by the code formulas."""
 
-import json
 import re
 from contextlib import nullcontext
 from dataclasses import replace
@@ -110,6 +109,7 @@ def assess(
     """
     from elbowfem.cli.terminal import blaming, keep, resumable, show
     from elbowfem.folders import locked
+    from elbowfem.io.results import json_text
     from elbowfem.report import assess_summary as summary
     from elbowfem.report.units import shown_in
 
@@ -153,9 +153,7 @@ def assess(
     with locked(target) as folder, shown_in(units):
         document = (result if as_json else abridged).to_dict()
         if as_json:
-            # Only the encoder that does not indent is fast enough for a long listing.
-            indent = 2 if len(document["anomalies"]) <= _SAVED else None
-            print(json.dumps(document, indent=indent, allow_nan=False), flush=True)
+            print(json_text(document), flush=True)
         else:
             working = summary.explanation(document) if explain or row else []
             verdict, *tables = summary.assess_summary(document)

@@ -1,6 +1,5 @@
 """What a command prints. Results go to standard output, and all else to standard error."""
 
-import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -14,6 +13,7 @@ from rich.console import Console
 import elbowfem
 from elbowfem.cli.options import Output
 from elbowfem.errors import InputError
+from elbowfem.io.results import json_text
 from elbowfem.report import answers
 from elbowfem.report.page import Part, Table
 from elbowfem.report.units import files_note, shown_in
@@ -33,7 +33,7 @@ def deliver(result: Any, folder: Path, output: Output) -> None:
     document = result.to_dict()
     with shown_in(output.units):
         if output.as_json:
-            print(json.dumps(document, indent=2, allow_nan=False), flush=True)
+            print(json_text(document), flush=True)
         else:
             show(answers.summary(result.kind, document))
     keep(result, document, folder, output)

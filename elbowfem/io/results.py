@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 RESULT_FILE = "result.json"
 REPORT_FILE = "report.html"
+_READABLE = 1_000_000  # Characters.
 # Those that a number can depend on, by being read or computed.
 _LIBRARIES = "numpy scipy numba gmsh scikit-fem scikit-learn rainflow pint pandas python-calamine"
 
@@ -85,8 +86,14 @@ def save(result: Result, folder: PathLike) -> Path:
             "result": result.to_dict(),
             "extras": extras,
         }
-        write_text(path / RESULT_FILE, json.dumps(document, indent=1, allow_nan=False))
+        write_text(path / RESULT_FILE, json_text(document))
     return path
+
+
+def json_text(document: dict[str, Any]) -> str:
+    """Indented, unless it is too long to read: the encoder that indents is several times slower."""
+    text = json.dumps(document, allow_nan=False)
+    return text if len(text) > _READABLE else json.dumps(document, indent=2)
 
 
 def _libraries() -> dict[str, str]:
@@ -132,7 +139,7 @@ def record_files(folder: Path, names: Iterable[str]) -> None:
     """Note more files as belonging to the folder's result, so that the next one removes them."""
     document = json.loads(read_text(folder / RESULT_FILE, 2000))
     document["files"] = sorted({*document["files"], *names})
-    write_text(folder / RESULT_FILE, json.dumps(document, indent=1))
+    write_text(folder / RESULT_FILE, json_text(document))
 
 
 def _clear(folder: Path) -> None:
