@@ -16,7 +16,7 @@ from elbowfem.version import VERSION
 
 _ROOT = Path(__file__).parents[2]
 _IMPORT = re.compile(rb"^from (elbowfem[\w.]*) import", re.MULTILINE)
-_COMPILED = re.compile(rb"^@(kernel|inlined|intrinsic)", re.MULTILINE)
+_COMPILED = re.compile(rb"^@(kernel|inlined|intrinsic|borrowing)", re.MULTILINE)
 
 
 def cache_folder() -> Path | None:

@@ -32,9 +32,9 @@ _CACHE = cache_folder()
 np.empty(31 * 2**20, np.uint8)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **options: bool) -> Function:
     """Compile on first use, and keep the result on disk if any folder can be written."""
-    compiled = numba.njit(fastmath=set(_FAST), **_OPTIONS)(function)
+    compiled = numba.njit(fastmath=set(_FAST), **_OPTIONS, **options)(function)
     if _CACHE and not numba.config.DISABLE_JIT:
         name = subfolder_name(Path(function.__code__.co_filename), f"{_FAST}{_OPTIONS}")
         compiled._cache = KernelFiles(_CACHE / name, function)

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
-from elbowfem.solvers.kernels import kernel
 from elbowfem.solvers.linear.dissection import Tree
-from elbowfem.solvers.linear.lanes import WIDTH, load, multiply_add, spread, store, total
+from elbowfem.solvers.linear.lanes import WIDTH, borrowing, borrowing_inline, load, multiply_add, prefetch, spread, store, total
 
 BLOCK = WIDTH * WIDTH
 GROUP = 4  # Columns that are worked on together, so that no product waits for the one before it.
+_AHEAD = 512
 
 
 class Factor(NamedTuple):
@@ -38,10 +38,10 @@ def empty_factor(pivots: Ints, border: Ints, compact: bool) -> Factor:
     sizes = BLOCK * count * (count - 1) // 2 + (pivots + -pivots % GROUP) * (
         border + -border % WIDTH
     )
-    start, first_strip = np.append(0, np.cumsum(sizes)), np.append(0, np.cumsum(count))
+    start, first_strip = np.append(0, np.cumsum(sizes // GROUP)), np.append(0, np.cumsum(count))
     real = np.float32 if compact else np.float64
     return Factor(
-        strips=aligned(start[-1], np.int16 if compact else real),
+        strips=aligned(GROUP * (start[-1] + -start[-1] % 2048 + 544), np.int16 if compact else real),
         start=start,
         first_strip=first_strip,
         inverses=aligned(BLOCK * first_strip[-1], real),
@@ -55,12 +55,12 @@ def aligned(size: int, kind: Any) -> Any:
     return array[-array.ctypes.data % 64 // array.itemsize :][:size]
 
 
-@kernel
+@borrowing
 def padded(rows: int) -> int:
     return (rows + WIDTH - 1) & -WIDTH
 
 
-@kernel
+@borrowing
 def to_factor_order(position: Ints, vectors: Floats, x: Reals) -> None:
     """Copy `vectors` (n, 3) into `x` (3 n,), in the order of elimination."""
     for node in range(len(position)):
@@ -68,7 +68,7 @@ def to_factor_order(position: Ints, vectors: Floats, x: Reals) -> None:
             x[np.uint64(3 * position[node] + i)] = vectors[node, i]
 
 
-@kernel
+@borrowing
 def to_mesh_order(position: Ints, x: Reals, vectors: Floats) -> None:
     """The inverse of `to_factor_order`."""
     for node in range(len(position)):
@@ -76,7 +76,7 @@ def to_mesh_order(position: Ints, x: Reals, vectors: Floats) -> None:
             vectors[node, i] = x[np.uint64(3 * position[node] + i)]
 
 
-@kernel
+@borrowing
 def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> None:
     """Solve L y = x in place over `fronts`, children first. `work` has room for any front."""
     strips, start, first_strip, inverses, scales = factor
@@ -90,6 +90,7 @@ def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> 
             solved = zeros
             for c in range(WIDTH):
                 value = spread(work[np.uint64(j + c)], x)
+                prefetch(inverses, (strip + 1) * BLOCK + c * WIDTH)
                 solved = multiply_add(load(inverses, strip * BLOCK + c * WIDTH, x), value, solved)
             store(work, j, solved)
             scaled = multiply_add(solved, load(scales, strip * WIDTH, x), zeros)
@@ -97,17 +98,12 @@ def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> 
             for row in range(j + WIDTH, rows, WIDTH):
                 s, t, u, v = load(work, row, x), zeros, zeros, zeros
                 for c in range(rows, rows + min(WIDTH, pivots - j), GROUP):
-                    s = multiply_add(load(strips, at, x), spread(work[np.uint64(c)], x), s)
-                    t = multiply_add(
-                        load(strips, at + WIDTH, x), spread(work[np.uint64(c + 1)], x), t
-                    )
-                    u = multiply_add(
-                        load(strips, at + 2 * WIDTH, x), spread(work[np.uint64(c + 2)], x), u
-                    )
-                    v = multiply_add(
-                        load(strips, at + 3 * WIDTH, x), spread(work[np.uint64(c + 3)], x), v
-                    )
-                    at += GROUP * WIDTH
+                    a, b, d, e = _read(strips, at, _AHEAD, x)
+                    s = multiply_add(a, spread(work[np.uint64(c)], x), s)
+                    t = multiply_add(b, spread(work[np.uint64(c + 1)], x), t)
+                    u = multiply_add(d, spread(work[np.uint64(c + 2)], x), u)
+                    v = multiply_add(e, spread(work[np.uint64(c + 3)], x), v)
+                    at += WIDTH
                 store(
                     work, row, multiply_add(one, multiply_add(one, s, t), multiply_add(one, u, v))
                 )
@@ -119,7 +115,7 @@ def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> 
                 x[np.uint64(3 * border[i] + k)] = work[np.uint64(split + 3 * i + k)]
 
 
-@kernel
+@borrowing
 def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> None:
     """Solve L' y = x in place over `fronts`, in reverse. The tiles, too, are read backwards."""
     strips, start, first_strip, inverses, scales = factor
@@ -135,21 +131,38 @@ def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) ->
                 store(work, i, spread(0, x))
             for row in range(rows - WIDTH, j, -WIDTH):
                 values = load(work, row, x)
-                for i in range(end - WIDTH, rows - WIDTH, -WIDTH):
+                for i in range(end - GROUP * WIDTH, rows - WIDTH, -GROUP * WIDTH):
                     at -= WIDTH
-                    store(work, i, multiply_add(load(strips, at, x), values, load(work, i, x)))
+                    for k, column in enumerate(_read(strips, at, -_AHEAD, x)):
+                        place = i + k * WIDTH
+                        store(work, place, multiply_add(column, values, load(work, place, x)))
             for c in range(width):
                 known = total(load(work, rows + c * WIDTH, x))
                 work[np.uint64(j + c)] -= scales[np.uint64(strip * WIDTH + c)] * known
             values = load(work, j, x)
             for c in range(width):
+                prefetch(inverses, (strip - 1) * BLOCK + c * WIDTH)
                 column = load(inverses, strip * BLOCK + c * WIDTH, x)
                 work[np.uint64(j + c)] = total(multiply_add(column, values, spread(0, x)))
         for i in range(pivots):
             x[np.uint64(first + i)] = work[i]
 
 
-@kernel
+@borrowing_inline
+def _read(strips: Any, at: int, ahead: int, x: Reals) -> Any:
+    """A tile of each stream, as floats like `x`. What lies `ahead` of them is asked for."""
+    stream = len(strips) // GROUP
+    for k in range(GROUP):
+        prefetch(strips, k * stream + at + ahead)
+    return (
+        load(strips, at, x),
+        load(strips, stream + at, x),
+        load(strips, 2 * stream + at, x),
+        load(strips, 3 * stream + at, x),
+    )
+
+
+@borrowing
 def _fetch(x: Reals, first: int, pivots: int, border: Ints, work: Reals) -> int:
     """Copy a front's rows of x into `work`, padded with zeros, and return how many there are."""
     split = padded(pivots)

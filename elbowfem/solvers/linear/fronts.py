@@ -8,17 +8,33 @@ BLAS is not used, because fronts are so thin that it spends a third of its time 
 Every matrix here is a place in the one array `work`, so the inner loops hold a single pointer.
 """
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from elbowfem.arrays import Ints, Reals
-from elbowfem.solvers.kernels import inlined, kernel
 from elbowfem.solvers.linear.dissection import Tree
 from elbowfem.solvers.linear.factor import BLOCK, GROUP, Factor, padded
-from elbowfem.solvers.linear.lanes import WIDTH, load, masked, multiply_add, spread, store, total
+from elbowfem.solvers.linear.lanes import WIDTH, borrowing, has_wide_registers, prefetch, subtract_product, load, masked, multiply_add, spread, store, total
 
+_PANEL = 64  # Columns that share one reading of the tiles, which may not fit any cache.
 _DEPTH = 160  # Columns in one product: both of its operands then stay in the first-level cache.
 _SMALL = 4  # Blocks of scratch: zeros, one being worked on, an inverse, and sums of squares.
 _INTEGER_RANGE = 32000
+
+
+class Indices(NamedTuple):
+    """One thread's room for `_lay_out` of a front and of its two children, and for their runs."""
+
+    columns: Ints
+    child_columns: Ints
+    runs: Ints
+    spans: Ints
+
+    @classmethod
+    def for_rows(cls, rows: int) -> "Indices":
+        most = rows + 2 * WIDTH
+        return cls(*(np.empty(one, np.int64) for one in (most, (2, most), (2, most, 3), (2, 2))))
 
 
 def update_size(border: Ints) -> Ints:
@@ -33,7 +49,7 @@ def scratch_size(pivots: Ints, border: Ints) -> int:
     return _SMALL * BLOCK + int((2 * columns * (columns + border + -border % WIDTH)).max()) + WIDTH
 
 
-@kernel
+@borrowing
 def factorise(
     tree: Tree,
     fronts: Ints,
@@ -41,6 +57,7 @@ def factorise(
     work: Reals,
     updates: Ints,
     small: int,
+    indices: Indices,
     factor: Factor,
 ) -> bool:
     """Eliminate `fronts`, children first. False if the matrix is not positive definite.
@@ -50,10 +67,8 @@ def factorise(
     C - L2 L2'. `matrices` is (m, 60, 60). Front f's update begins at `work[updates[f]]`, and this
     thread's scratch at `work[small]`.
     """
-    most = 2 * WIDTH + 3 * np.max(np.diff(tree.pivot_start) + np.diff(tree.border_start))
-    columns, child_columns = np.empty(most, np.int64), np.empty((2, most), np.int64)
-    runs, spans = np.empty((2, most, 3), np.int64), np.zeros((2, 2), np.int64)
-    work[small : small + BLOCK] = 0.0
+    columns, child_columns, runs, spans = indices
+    _clear(work, small, BLOCK)
     for front in fronts:
         pivots = 3 * (tree.pivot_start[front + 1] - tree.pivot_start[front])
         border = 3 * (tree.border_start[front + 1] - tree.border_start[front])
@@ -66,33 +81,37 @@ def factorise(
                 _clear(work, columns[j] + j, WIDTH * (rows - j))
             for rank in range(tree.first_element[front], tree.last_element[front]):
                 element = tree.element_order[rank]
-                _add_element(matrices[element], tree.in_leaf[element], pivots, work, columns)
+                coming = tree.element_order[min(rank + 1, len(matrices) - 1)]
+                _add_element(matrices, element, coming, tree.in_leaf, pivots, work, columns)
         else:
             for side, child in enumerate((tree.first_child[front], front - 1)):
                 places = tree.in_parent[tree.border_start[child] : tree.border_start[child + 1]]
                 size = padded(3 * len(places))
                 _lay_out(child_columns[side], 0, size, size, updates[child])
                 spans[side, 0], spans[side, 1] = 0, _find_runs(places, pivots, runs[side])
-        strip, kept = factor.first_strip[front], factor.start[front]
-        for j in range(0, rows, WIDTH):
-            if not leaf:
-                _clear(work, columns[j] + j, WIDTH * (rows - j))
-                _extend_add(work, columns, j, child_columns, runs, spans)
-            width = min(WIDTH, (pivots if j < split else split + border) - j)
-            for i in range(j, rows, WIDTH):
-                a, b = tiles + i * split, tiles + j * split
-                _subtract(work, a, b, min(j, pivots), columns[j] + i, rows - j, width)
-            if j < split:
+        strip, kept, first = factor.first_strip[front], factor.start[front], 0
+        while first < rows:
+            last = min(first + _PANEL, pivots if first < split else split + border)
+            _subtract(work, columns, tiles, split, rows, first, last, 0, min(first, pivots), leaf)
+            for j in range(first, last, WIDTH):
+                if not leaf:
+                    _extend_add(work, columns, j, child_columns, runs, spans)
+                if j >= split:
+                    continue
+                width = min(WIDTH, last - j)
+                if j > first:
+                    _subtract(work, columns, tiles, split, rows, j, j + width, first, j, True)
                 if not _invert_root(work, columns[j] + j, rows - j, width, small, factor, strip):
                     return False
                 kept = _finish_strip(
                     work, columns[j], j, rows, split, width, small, factor, kept, strip
                 )
                 strip += 1
+            first = padded(last)
     return True
 
 
-@kernel
+@borrowing
 def _lay_out(columns: Ints, first: int, last: int, rows: int, at: int) -> None:
     """Place columns `first` to `last` from `at` on: row r of column c is at `columns[c]` + r."""
     for c in range(first, last):
@@ -101,46 +120,45 @@ def _lay_out(columns: Ints, first: int, last: int, rows: int, at: int) -> None:
         at += rows - top
 
 
-@kernel
+@borrowing
 def _clear(work: Reals, at: int, count: int) -> None:
     for i in range(at, at + count, WIDTH):
         store(work, i, spread(0, work))
 
 
-@kernel
-def _subtract(work: Reals, a: int, b: int, depth: int, c: int, stride: int, width: int) -> None:
-    """C -= A B'. A and B are tiles of `depth` columns, and C has `width` columns `stride` apart."""
-    for start in range(0, depth, _DEPTH):
-        count, left, right = min(_DEPTH, depth - start), a + start * WIDTH, b + start * WIDTH
-        _subtract_columns(work, left, right, count, c, stride, True)
-        if width > 6:
-            _subtract_columns(work, left, right + 6, count, c + 6 * stride, stride, True)
-        if width > 12:
-            _subtract_columns(work, left, right + 12, count, c + 12 * stride, stride, False)
+@borrowing
+def _subtract(
+    work: Reals, columns: Ints, tiles: int, split: int, rows: int, first: int, last: int,
+    start: int, stop: int, filled: bool,
+) -> None:  # fmt: skip
+    """C -= L L' in columns `first` to `last` of a front, for columns `start` to `stop` of L.
+
+    If C is not yet `filled`, it is taken as zero. Each product is as large as the registers allow.
+    """
+    wide, step = has_wide_registers() and work.itemsize == 4, WIDTH * split
+    height, breadth = (3 * WIDTH, 8) if wide else (WIDTH, 6)
+    for top in range(first, rows, height):
+        for k in range(start, max(stop, start + 1), _DEPTH):
+            depth, keep = min(_DEPTH, stop - k), filled or k > start
+            for j in range(first, min(top + height, last), WIDTH):
+                i, stride = max(top, j), rows - j
+                a, b = tiles + i * split + k * WIDTH, tiles + j * split + k * WIDTH
+                c, left = columns[j] + i, min(top + height, rows) - i
+                for n in range(0, min(WIDTH, last - j), breadth):
+                    at = a, step, b + n, depth, c + n * stride, stride
+                    if not wide and n < 12:
+                        subtract_product(work, at, keep, 1, 6)
+                    elif not wide:
+                        subtract_product(work, at, keep, 1, 4)
+                    elif left > 2 * WIDTH:
+                        subtract_product(work, at, keep, 3, 8)
+                    elif left > WIDTH:
+                        subtract_product(work, at, keep, 2, 8)
+                    else:
+                        subtract_product(work, at, keep, 1, 8)
 
 
-@inlined
-def _subtract_columns(
-    work: Reals, a: int, b: int, depth: int, c: int, stride: int, six: bool
-) -> None:
-    """The same for `six` columns, which is as many sums as AVX2 has registers for, or for four."""
-    s = t = u = v = w = x = spread(0, work)
-    for k in range(0, depth * WIDTH, WIDTH):
-        column = load(work, a + k, work)
-        s = multiply_add(column, spread(work[np.uint64(b + k)], work), s)
-        t = multiply_add(column, spread(work[np.uint64(b + k + 1)], work), t)
-        u = multiply_add(column, spread(work[np.uint64(b + k + 2)], work), u)
-        v = multiply_add(column, spread(work[np.uint64(b + k + 3)], work), v)
-        if six:
-            w = multiply_add(column, spread(work[np.uint64(b + k + 4)], work), w)
-            x = multiply_add(column, spread(work[np.uint64(b + k + 5)], work), x)
-    for j, product in enumerate((s, t, u, v, w, x)):
-        if six or j < 4:
-            at = c + j * stride
-            store(work, at, multiply_add(product, spread(-1, work), load(work, at, work)))
-
-
-@kernel
+@borrowing
 def _invert_root(
     work: Reals, at: int, stride: int, width: int, small: int, factor: Factor, strip: int
 ) -> bool:
@@ -172,7 +190,7 @@ def _invert_root(
     return True
 
 
-@kernel
+@borrowing
 def _finish_strip(
     work: Reals, column: int, j: int, rows: int, split: int, width: int, small: int,
     factor: Factor, kept: int, strip: int,
@@ -209,22 +227,31 @@ def _finish_strip(
         factor.scales[np.uint64(strip * WIDTH + c)] = scale
         store(work, squares + c * WIDTH, spread(1 / scale, work))
     for i in range(j + WIDTH, rows, WIDTH):
-        for at in range(0, columns * WIDTH, WIDTH):
-            values = load(work, tiles + i * split + at, work)
-            store(factor.strips, kept, multiply_add(values, load(work, squares + at, work), zeros))
+        for first in range(0, columns * WIDTH, GROUP * WIDTH):
+            for k in range(GROUP):
+                at = first + k * WIDTH
+                values = load(work, tiles + i * split + at, work)
+                values = multiply_add(values, load(work, squares + at, work), zeros)
+                store(factor.strips, k * (len(factor.strips) // GROUP) + kept, values)
             kept += WIDTH
     return kept
 
 
-@kernel
-def _add_element(matrix: Reals, places: Ints, pivots: int, work: Reals, columns: Ints) -> None:
-    """Add an element's `matrix` (60, 60), whose nodes are the front's nodes `places` (20,)."""
-    gap = padded(pivots) - pivots
+@borrowing
+def _add_element(
+    matrices: Reals, e: int, coming: int, places: Ints, pivots: int, work: Reals, columns: Ints
+) -> None:
+    """Add the matrix of element e, whose nodes are the front's nodes `places[e]`.
+
+    Meanwhile, the matrix of the `coming` element is fetched.
+    """
+    gap, matrix, nodes = padded(pivots) - pivots, matrices[e], places[e]
     for a in range(20):
         for b in range(a + 1):
+            prefetch(matrices, coming * 3600 + (a * (a + 1) // 2 + b) * WIDTH)
             # The node that comes first in the front gives the column.
-            left, right = (a, b) if places[a] < places[b] else (b, a)
-            column, row = 3 * places[np.uint64(left)], 3 * places[np.uint64(right)]
+            left, right = (a, b) if nodes[a] < nodes[b] else (b, a)
+            column, row = 3 * nodes[np.uint64(left)], 3 * nodes[np.uint64(right)]
             column, row = column + gap * (column >= pivots), row + gap * (row >= pivots)
             for i in range(3):
                 at = columns[np.uint64(column + i)] + row
@@ -233,7 +260,7 @@ def _add_element(matrix: Reals, places: Ints, pivots: int, work: Reals, columns:
                     work[np.uint64(at + j)] += value if a != b or j >= i else 0
 
 
-@kernel
+@borrowing
 def _find_runs(places: Ints, pivots: int, runs: Ints) -> int:
     """Divide a child's rows into runs that stay together within one block of the parent's rows.
 
@@ -251,7 +278,7 @@ def _find_runs(places: Ints, pivots: int, runs: Ints) -> int:
     return count
 
 
-@kernel
+@borrowing
 def _extend_add(
     work: Reals, columns: Ints, j: int, child_columns: Ints, runs: Ints, spans: Ints
 ) -> None:

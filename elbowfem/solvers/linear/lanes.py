@@ -3,6 +3,7 @@
 LLVM lowers them to whatever registers the processor has. Nothing here checks bounds.
 """
 
+from itertools import product
 from typing import Any
 
 from llvmlite import ir
@@ -10,7 +11,21 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
+from elbowfem.solvers.kernels import Function, kernel
+
 WIDTH = 16
+
+
+def borrowing(function: Function) -> Function:
+    """A kernel that makes no array, and so need not count references to those that it is given.
+
+    Each count is an atomic instruction, for which threads wait on one another.
+    """
+    return kernel(function, _nrt=False)
+
+
+def borrowing_inline(function: Function) -> Function:
+    return kernel(function, _nrt=False, forceinline=True)
 
 
 class _Lanes(types.Type):
@@ -58,6 +73,19 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Any:
 
 
 @intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for `array[index]` to be brought into the cache. It may lie outside the array."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        place = builder.bitcast(_pointer(context, builder, array, *values), cgutils.voidptr_t)
+        arguments = [place, *map(ir.IntType(32), (0, 3, 1))]  # To be read, kept, and is data.
+        kind = ir.FunctionType(ir.VoidType(), [argument.type for argument in arguments])
+        builder.call(builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind), arguments)
+
+    return types.void(array, types.intp), code
+
+
+@intrinsic
 def spread(_: Any, value: Any, like: Any) -> Any:
     """`value` in every lane, as a float of the array `like`."""
 
@@ -75,6 +103,51 @@ def multiply_add(_: Any, a: Any, b: Any, c: Any) -> Any:
         return _call(builder, "fmuladd", values[0].type, *values)
 
     return a(a, a, a), code
+
+
+@intrinsic(prefer_literal=True)
+def subtract_product(_: Any, array: Any, at: Any, filled: Any, tiles: Any, columns: Any) -> Any:
+    """C -= A B', or C = -A B' unless it is `filled`, with every sum in a register of its own.
+
+    `at` is (a, step, b, depth, c, stride). A is so many `tiles` of `WIDTH` rows and `depth`
+    columns, `step` apart from a on. B is the first rows of such a tile at b, one for each of the
+    `columns` of C, which lie `stride` apart from c on. The two counts must be constants.
+    """
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        a, step, b, depth, c, stride = cgutils.unpack_tuple(builder, values[1])
+        kind, whole = context.get_value_type(_Lanes(array.dtype)), a.type
+        pairs = list(product(range(columns.literal_value), range(tiles.literal_value)))
+        sums = {pair: cgutils.alloca_once_value(builder, kind(None)) for pair in pairs}
+
+        def place(first: Any, count: int, apart: Any, more: Any) -> Any:
+            index = builder.add(builder.add(first, builder.mul(whole(count), apart)), more)
+            return _pointer(context, builder, array, values[0], index)
+
+        with cgutils.for_range(builder, depth) as loop:
+            k = builder.mul(loop.index, whole(WIDTH))
+            left = [builder.load(place(a, i, step, k), align=1) for j, i in pairs if j == 0]
+            for j, i in pairs:
+                entry = builder.bitcast(place(b, j, whole(1), k), kind.element.as_pointer())
+                weight = _broadcast(builder, kind, builder.load(entry))
+                added = _call(builder, "fmuladd", kind, left[i], weight, builder.load(sums[j, i]))
+                builder.store(added, sums[j, i])
+        for j, i in pairs:
+            target = place(c, j, stride, whole(i * WIDTH))
+            old = builder.select(values[2], builder.load(target, align=1), kind(None))
+            builder.store(builder.fsub(old, builder.load(sums[j, i])), target, align=1)
+
+    return types.void(array, at, types.boolean, tiles, columns), code
+
+
+@intrinsic
+def has_wide_registers(_: Any) -> Any:
+    """Whether one register holds all the lanes, in single precision."""
+
+    def code(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return context.get_constant(types.boolean, "+avx512f" in context.codegen().magic_tuple()[2])
+
+    return types.boolean(), code
 
 
 @intrinsic

@@ -49,6 +49,7 @@ class Multifrontal:
             self._branch[self._starts[top] : top] = top
 
         self._scratch = fronts.scratch_size(pivots, border)
+        self._indices = [fronts.Indices.for_rows(longest) for _ in range(pool.size)]
         starts, room = self._place_updates(fronts.update_size(border), np.r_[tops, trunk])
         self._updates = pool.size * self._scratch + starts
         self._work = factor.aligned(pool.size * self._scratch + room, self.precision)
@@ -80,7 +81,7 @@ class Multifrontal:
         due = (stale[tree.last_element] > stale[tree.first_element])[self._branch]
 
         def eliminate(which: Ints, thread: int) -> bool:
-            places = self._work, self._updates, thread * self._scratch
+            places = self._work, self._updates, thread * self._scratch, self._indices[thread]
             return fronts.factorise(tree, which[due[which]], matrices, *places, self._factor)
 
         groups = self._work_groups
