@@ -35,7 +35,7 @@ class Reference:
 
     def __init__(self, mesh: Mesh, steel: Steel) -> None:
         self.steel = steel
-        nodes = mesh.elements[:, np.argsort(hexahedron.SKFEM_ORDER)].T
+        nodes = mesh.elements[:, np.argsort(hexahedron.skfem_order())].T
         corners, vertices = np.unique(nodes[:8], return_inverse=True)
         linear = skfem.MeshHex1(mesh.nodes[corners].T.copy(), vertices.reshape(8, -1).copy())
         ours = np.empty(len(mesh.nodes), np.int64)

@@ -13,9 +13,9 @@ import pytest
 from running import CASE, PROGRAM, STUDY, run, write
 
 from elbowfem import folders
+from elbowfem.disk_cache import cache_folder
 from elbowfem.errors import StoreError
 from elbowfem.solvers import kernels
-from elbowfem.solvers.kernel_cache import cache_folder
 
 INTACT = CASE.replace("[[defect]]\nlength = 200\nwidth = 100\ndepth = 6", "")
 SPAWNING = """

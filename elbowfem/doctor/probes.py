@@ -40,7 +40,7 @@ def linear_solver() -> str:
 
 
 def kernels() -> str:
-    from elbowfem.solvers.kernel_cache import cache_folder
+    from elbowfem.disk_cache import cache_folder
 
     if folder := cache_folder():
         return f"kept in {folder}"

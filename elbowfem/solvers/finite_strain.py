@@ -12,28 +12,35 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
-from elbowfem.solvers.assembly import (
-    GRADIENTS,
-    Assembly,
-    Vector,
-    add_forces,
+from elbowfem.solvers.assembly import VOLUME, Assembly, mapping, write_flux, write_strain
+from elbowfem.solvers.batches import (
+    BATCH,
+    VECTOR,
+    Batches,
+    Matrix,
+    combined,
     cross,
     dot,
-    mapping,
-    write_strains,
+    gather,
+    matrix_at,
+    product,
+    put_matrix,
+    put_vector,
+    scaled,
+    scatter,
+    tensor_at,
+    times,
+    transposed,
+    vector_at,
 )
 from elbowfem.solvers.kernels import ThreadPool, inlined, kernel
-from elbowfem.solvers.material.plasticity import State, Steel, radial_return
+from elbowfem.solvers.material.plasticity import POINT, STRAIN, STRESS, State, Steel, radial_return
 
-# Elements are taken in batches, and the same point of each side by side, so that loops vectorise.
-# The working values of those points are rows of `_BATCH`, which start at these places.
-_BATCH = 32
-_F, _AXES, _SQUARES, _SHEARS, _LOGS, _TENSOR, _ROOM = (
-    _BATCH * row for row in (0, 9, 18, 21, 24, 27, 33)
-)
+# The working rows of a batch of points follow those that the radial return uses.
+_F, _AXES, _SQUARES, _SHEARS, _LOGS, _ROOM = (POINT + BATCH * row for row in (0, 9, 18, 21, 24, 27))
 _MOST_ROTATIONS = 15  # Jacobi's method converges quadratically, and mostly needs eight.
 _LEFT_SHEAR = 1e-11
-Matrix = tuple[Vector, Vector, Vector]
+_ROOT_HALF = int(np.sqrt(0.5).view(np.int64))  # The bits of that number.
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,29 +51,21 @@ class DeformedState(State):
 
 
 class FiniteAssembly(Assembly):
-    """Its states are `DeformedState`."""
+    """Its states are `DeformedState`, and its strain is in axes that turn with the steel.
+
+    The force is NaN if an element has turned inside out.
+    """
 
     def __init__(self, nodes: Floats, elements: Ints, steel: Steel, pool: ThreadPool) -> None:
         super().__init__(nodes, elements, steel, pool)
-        self.nodes = nodes
-        points = np.column_stack([self.inverse.reshape(-1, 9), self.volume]).reshape(-1, 80)
-        filled = np.minimum(np.arange(len(points) + -len(points) % _BATCH), len(points) - 1)
-        self._batches = points[filled].reshape(-1, _BATCH, 80).mT.reshape(-1, 8, 10 * _BATCH).copy()
+        self._kernel = _forces
 
     def virgin(self) -> DeformedState:
-        return DeformedState(**vars(super().virgin()), places=self.nodes.copy())
+        return DeformedState(**vars(super().virgin()), places=self.nodes)
 
-    def force(self, displacement: Floats, old: State, new: State) -> Floats:
-        """The internal force, which is NaN if an element has turned inside out."""
-        assert isinstance(new, DeformedState)
-        np.add(self.nodes, displacement, out=new.places)
-        shape = GRADIENTS, self.elements, self._batches, new.places, self.thermal_strain
-        states = old.history, new.stress, new.history, new.softening
-        first, *others = self.pool.split(
-            lambda start, stop: _forces(*shape, self.steel, *states, start, stop),
-            len(self._batches),
-        )
-        return sum(others, first)
+    def state(self, displacement: Floats, history: Floats) -> DeformedState:
+        state = DeformedState(**vars(super().state(displacement, history)), places=self.nodes)
+        return self.moved(state, displacement)
 
     def stiffness(self, state: State, which: Ints, matrices: Reals) -> None:
         """The material stiffness, and the geometric (stress) stiffness of the tension alone.
@@ -75,7 +74,7 @@ class FiniteAssembly(Assembly):
         definite past the peak. They only ever propose corrections.
         """
         assert isinstance(state, DeformedState)
-        self._tangents(self._inverse_at(state), state, 1.0, which, matrices)
+        self._tangents(self._mapping_at(state), state, 1.0, which, matrices)
 
     def moved(self, state: DeformedState, displacement: Floats) -> DeformedState:
         """The same material state in another shape, to take a tangent there."""
@@ -86,103 +85,73 @@ class FiniteAssembly(Assembly):
 
         d is the strain deviator of a small `movement` (n, 3) of the deformed shape.
         """
-        inverse, strain, gradient = self._inverse_at(state), self._strain, np.zeros_like(movement)
-        write_strains(GRADIENTS, self.elements, inverse, movement, 0.0, strain)
-        _cube_deviators(strain)
-        add_forces(GRADIENTS, self.elements, inverse, self.volume, strain, gradient)
-        return gradient
+        shapes = self._mapping_at(state), self._mapping
+        return _localisation(self._mesh, *shapes, movement.ravel()).reshape(-1, 3)
 
-    def _inverse_at(self, state: DeformedState) -> Floats:
-        return mapping(GRADIENTS, self.elements, state.places)[0]
+    def _mapping_at(self, state: DeformedState) -> Floats:
+        return mapping(self._mesh, state.places.ravel())
 
 
 @kernel
-def _cube_deviators(strain: Floats) -> None:
-    """Replace each of `strain` (k, 6) by (d : d) d, where d is its deviator."""
-    for p in range(len(strain)):
-        mean, squared = (strain[p, 0] + strain[p, 1] + strain[p, 2]) / 3, 0.0
-        for i in range(3):
-            strain[p, i] -= mean
-            squared += strain[p, i] ** 2 + 2 * strain[p, 3 + i] ** 2
-        for i in range(6):
-            strain[p, i] *= squared
-
-
-@kernel
-def _forces(
-    gradients: Floats,
-    elements: Ints,
-    batches: Floats,
-    places: Floats,
-    thermal: float,
-    steel: Steel,
-    old: Floats,
-    stress: Floats,
-    new: Floats,
-    softening: Floats,
-    start: int,
-    stop: int,
-) -> Floats:
-    """The internal force (n, 3) of batches `start` to `stop`, whose states are written.
-
-    `batches` (b, 8, 10 `_BATCH`) holds each point's undeformed dr_i/dx_j, and then its volume.
-    """
-    local, slopes = np.empty((20, 3 * _BATCH)), np.empty((24, 3 * _BATCH))
-    work, strain = np.empty((8, _ROOM)), np.empty((8 * _BATCH, 6))
-    force, by_point = np.zeros_like(places), slopes.reshape(8, 9 * _BATCH)
-    for batch in range(start, stop):
-        first = batch * _BATCH
-        count = min(_BATCH, len(elements) - first)
-        for e in range(_BATCH):
-            for a in range(20):
-                node = np.uint64(elements[np.uint64(first + min(e, count - 1)), a])
-                for i in range(3):
-                    local[a, i * _BATCH + e] = places[node, i]
-        np.dot(gradients.T, local, slopes)
+def _localisation(mesh: Batches, deformed: Floats, undeformed: Floats, movement: Floats) -> Floats:
+    """The nodal forces of a stress (d : d) d."""
+    spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
+    force, point = np.zeros_like(movement), np.empty(POINT)
+    for batch in range(len(deformed)):
+        gather(mesh, batch, movement, spare, slopes)
         for q in range(8):
-            _stretch(by_point[q], batches[batch, q], work[q])
-            _diagonalise(work[q])
-            _logarithm(work[q], thermal)
-            for e in range(count):
-                for c in range(6):
-                    strain[8 * e + q, c] = work[q, _TENSOR + c * _BATCH + e]
-        rows = slice(8 * first, 8 * (first + count))
-        own = stress[rows]
-        radial_return(steel, strain[: 8 * count], old[rows], own, new[rows], softening[rows])
-        for q in range(8):
-            for e in range(count):
-                for c in range(6):
-                    work[q, _TENSOR + c * _BATCH + e] = own[8 * e + q, c]
-            _push_forward(work[q], batches[batch, q], by_point[q])
-            for e in range(count):
-                for c in range(6):
-                    own[8 * e + q, c] = work[q, _TENSOR + c * _BATCH + e]
-        np.dot(gradients, slopes, local)
-        for e in range(count):
-            for a in range(20):
-                node = np.uint64(elements[np.uint64(first + e), a])
-                for i in range(3):
-                    force[node, i] += local[a, i * _BATCH + e]
+            write_strain(slopes[q], deformed[batch, q], 0.0, point)
+            for e in range(BATCH):
+                (xx, yy, zz), shears = vector_at(point, e), vector_at(point, VECTOR + e)
+                mean = (xx + yy + zz) / 3
+                normals = xx - mean, yy - mean, zz - mean
+                squared = dot(normals, normals) + 2 * dot(shears, shears)
+                put_vector(point, STRESS + e, times(normals, squared))
+                put_vector(point, STRESS + VECTOR + e, times(shears, squared))
+            write_flux(point, deformed[batch, q], undeformed[batch, q], slopes[q])
+        scatter(mesh, batch, slopes, spare, force)
     return force
 
 
 @kernel
-def _stretch(jacobian: Floats, undeformed: Floats, work: Floats) -> None:
-    """The columns of F = dx/dr dr/dX, and C = F' F. Shear i of C couples the other two axes."""
-    for e in range(_BATCH):
-        columns, inverse = _matrix(jacobian, e), _transposed(_matrix(undeformed, e))
-        x, y, z = _sum(columns, inverse[0]), _sum(columns, inverse[1]), _sum(columns, inverse[2])
-        _put_matrix(work, _F + e, (x, y, z))
-        _put_matrix(work, _AXES + e, ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)))
-        _put(
+def _forces(
+    mesh: Batches, mapping: Floats, displacement: Floats, thermal: float, steel: Steel,
+    history: Floats, pieces: Ints, points: Floats, start: int, stop: int,
+) -> Floats:  # fmt: skip
+    """As `small_strain_forces`, with the logarithmic strain and Kirchhoff's stress."""
+    spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
+    force, work = np.zeros_like(displacement), np.empty(_ROOM)
+    for batch in range(start, stop):
+        gather(mesh, batch, displacement, spare, slopes)
+        for q in range(8):
+            _stretch(slopes[q], mapping[batch, q], work)
+            _diagonalise(work)
+            _logarithm(work, thermal)
+            radial_return(steel, history[batch, q], pieces[batch, q], work)
+            _push_forward(work, mapping[batch, q], slopes[q])
+            for i in range(POINT if len(points) else 0):
+                points[batch, q, i] = work[i]
+        scatter(mesh, batch, slopes, spare, force)
+    return force
+
+
+@inlined
+def _stretch(slopes: Floats, undeformed: Floats, work: Floats) -> None:
+    """The columns of F = 1 + du/dr dr/dX, and C = F' F. Shear i of C couples the other two axes."""
+    for e in range(BATCH):
+        x, y, z = product(matrix_at(slopes, e), transposed(matrix_at(undeformed, e)))
+        x, y, z = (x[0] + 1, x[1], x[2]), (y[0], y[1] + 1, y[2]), (z[0], z[1], z[2] + 1)
+        put_matrix(work, _F + e, (x, y, z))
+        put_matrix(work, _AXES + e, ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0)))
+        put_vector(
             work,
             _SQUARES + e,
             (dot(x, x) if dot(x, cross(y, z)) > 0 else np.nan, dot(y, y), dot(z, z)),
         )
-        _put(work, _SHEARS + e, (dot(y, z), dot(z, x), dot(x, y)))
+        put_vector(work, _SHEARS + e, (dot(y, z), dot(z, x), dot(x, y)))
 
 
-@kernel
+@inlined
 def _diagonalise(work: Floats) -> None:
     """Jacobi's method: turn the axes until C is diagonal.
 
@@ -191,62 +160,76 @@ def _diagonalise(work: Floats) -> None:
     """
     for _ in range(_MOST_ROTATIONS):
         left = 0.0
-        for e in range(_BATCH):
-            a, b, c = _vector(work, _SQUARES + e)
-            bc, ca, ab = _vector(work, _SHEARS + e)
-            axes, gap = _matrix(work, _AXES + e), b - a
+        for e in range(BATCH):
+            a, b, c = vector_at(work, _SQUARES + e)
+            bc, ca, ab = vector_at(work, _SHEARS + e)
+            axes, gap = matrix_at(work, _AXES + e), b - a
             adjacent = gap + math.copysign(math.sqrt(gap * gap + 4 * ab * ab) + 1e-100, gap)
             scale = math.copysign(1.0, gap) / math.sqrt(adjacent * adjacent + 4 * ab * ab)
             cosine, sine = adjacent * scale, 2 * ab * scale
             moved = sine * (2 * cosine * ab - sine * gap)
             bc, ca = sine * ca + cosine * bc, cosine * ca - sine * bc
-            one, two = _sum(axes, (cosine, -sine, 0.0)), _sum(axes, (sine, cosine, 0.0))
-            _put_matrix(work, _AXES + e, (two, axes[2], one))
-            _put(work, _SQUARES + e, (b + moved, c, a - moved))
-            _put(work, _SHEARS + e, (ca, 0.0, bc))
+            one, two = combined(axes, (cosine, -sine, 0.0)), combined(axes, (sine, cosine, 0.0))
+            put_matrix(work, _AXES + e, (two, axes[2], one))
+            put_vector(work, _SQUARES + e, (b + moved, c, a - moved))
+            put_vector(work, _SHEARS + e, (ca, 0.0, bc))
             left += bc * bc + ca * ca
         if not left > _LEFT_SHEAR**2:
             return
 
 
-@kernel
+@inlined
 def _logarithm(work: Floats, thermal: float) -> None:
     """The strain sum_a (e_a - `thermal`) N_a x N_a, with e = ln(c)/2 on C's principal axes N."""
-    for i in range(3 * _BATCH):
-        work[_LOGS + i] = math.log(work[_SQUARES + i]) / 2
-    for e in range(_BATCH):
-        axes, (a, b, c) = _matrix(work, _AXES + e), _vector(work, _LOGS + e)
-        scaled = (
-            _times(axes[0], a - thermal),
-            _times(axes[1], b - thermal),
-            _times(axes[2], c - thermal),
+    for i in range(VECTOR):
+        work[_LOGS + i] = half_log(work[_SQUARES + i])
+    for e in range(BATCH):
+        axes, (a, b, c) = matrix_at(work, _AXES + e), vector_at(work, _LOGS + e)
+        stretched = (
+            times(axes[0], a - thermal),
+            times(axes[1], b - thermal),
+            times(axes[2], c - thermal),
         )
-        _put_products(work, e, axes, scaled)
+        _put_products(work, STRAIN + e, axes, stretched)
 
 
-@kernel
+@inlined
+def half_log(x: float) -> float:
+    """ln(x)/2, in a form that vectorises, or NaN unless x is positive and finite.
+
+    With x = 2^k m and m within a factor sqrt(2) of 1, it is k ln(2)/2 + artanh((m - 1)/(m + 1)).
+    Ten terms of the series for artanh reach double precision.
+    """
+    bits = np.float64(x).view(np.int64)
+    power = (bits - _ROOT_HALF) >> 52
+    near_one = np.int64(bits - (power << 52)).view(np.float64)
+    ratio, series = (near_one - 1) / (near_one + 1), 0.0
+    for k in range(10):
+        series = series * (ratio * ratio) + 1 / (19 - 2 * k)
+    found = ratio * series + np.int32(power) * (math.log(2) / 2)
+    return float(found) if (x > 0) & (x < math.inf) else math.nan
+
+
+@inlined
 def _push_forward(work: Floats, undeformed: Floats, flux: Floats) -> None:
     """Turn the stress T, conjugate to the logarithmic strain, into Kirchhoff's, F S F'.
 
     On the principal axes, the second Piola-Kirchhoff stress is S_aa = T_aa/c_a and
     S_ab = 2 T_ab (e_a - e_b)/(c_a - c_b). `flux` gets V F S (dr/dX)', which gives the forces.
     """
-    for e in range(_BATCH):
-        xx, yy, zz = _vector(work, _TENSOR + e)
-        xy, yz, xz = _vector(work, _TENSOR + 3 * _BATCH + e)
-        stress, axes = ((xx, xy, xz), (xy, yy, yz), (xz, yz, zz)), _matrix(work, _AXES + e)
-        c, logs = _vector(work, _SQUARES + e), _vector(work, _LOGS + e)
-        x, y, z = _product(stress, axes)
+    for e in range(BATCH):
+        stress, axes = tensor_at(work, STRESS + e), matrix_at(work, _AXES + e)
+        c, logs = vector_at(work, _SQUARES + e), vector_at(work, _LOGS + e)
+        x, y, z = product(stress, axes)
         ab = dot(x, axes[1]) * _secant(logs[0] - logs[1], c[0], c[1])
         bc = dot(y, axes[2]) * _secant(logs[1] - logs[2], c[1], c[2])
         ca = dot(z, axes[0]) * _secant(logs[2] - logs[0], c[2], c[0])
         aa, bb, cc = dot(x, axes[0]) / c[0], dot(y, axes[1]) / c[1], dot(z, axes[2]) / c[2]
-        pushed = _product(_matrix(work, _F + e), axes)
-        nominal = _product(pushed, ((aa, ab, ca), (ab, bb, bc), (ca, bc, cc)))
-        _put_products(work, e, pushed, nominal)
-        x, y, z = _product(_product(nominal, _transposed(axes)), _matrix(undeformed, e))
-        volume = undeformed[9 * _BATCH + e]
-        _put_matrix(flux, e, (_times(x, volume), _times(y, volume), _times(z, volume)))
+        pushed = product(matrix_at(work, _F + e), axes)
+        nominal = product(pushed, ((aa, ab, ca), (ab, bb, bc), (ca, bc, cc)))
+        _put_products(work, STRESS + e, pushed, nominal)
+        fluxes = product(product(nominal, transposed(axes)), matrix_at(undeformed, e))
+        put_matrix(flux, e, scaled(fluxes, undeformed[VOLUME + e]))
 
 
 @inlined
@@ -257,52 +240,8 @@ def _secant(gap: float, first: float, second: float) -> float:
 
 
 @inlined
-def _vector(rows: Floats, at: int) -> Vector:
-    return rows[at], rows[at + _BATCH], rows[at + 2 * _BATCH]
-
-
-@inlined
-def _matrix(rows: Floats, at: int) -> Matrix:
-    return _vector(rows, at), _vector(rows, at + 3 * _BATCH), _vector(rows, at + 6 * _BATCH)
-
-
-@inlined
-def _put(rows: Floats, at: int, vector: Vector) -> None:
-    rows[at], rows[at + _BATCH], rows[at + 2 * _BATCH] = vector
-
-
-@inlined
-def _put_matrix(rows: Floats, at: int, matrix: Matrix) -> None:
-    _put(rows, at, matrix[0])
-    _put(rows, at + 3 * _BATCH, matrix[1])
-    _put(rows, at + 6 * _BATCH, matrix[2])
-
-
-@inlined
-def _put_products(work: Floats, e: int, left: Matrix, right: Matrix) -> None:
+def _put_products(work: Floats, at: int, left: Matrix, right: Matrix) -> None:
     """The symmetric tensor sum_a left_a x right_a."""
-    (x, y, z), (u, v, w) = _transposed(left), _transposed(right)
-    _put(work, _TENSOR + e, (dot(x, u), dot(y, v), dot(z, w)))
-    _put(work, _TENSOR + 3 * _BATCH + e, (dot(x, v), dot(y, w), dot(x, w)))
-
-
-@inlined
-def _times(a: Vector, factor: float) -> Vector:
-    return a[0] * factor, a[1] * factor, a[2] * factor
-
-
-@inlined
-def _transposed(m: Matrix) -> Matrix:
-    return (m[0][0], m[1][0], m[2][0]), (m[0][1], m[1][1], m[2][1]), (m[0][2], m[1][2], m[2][2])
-
-
-@inlined
-def _sum(vectors: Matrix, weights: Vector) -> Vector:
-    x, y, z = _transposed(vectors)
-    return dot(x, weights), dot(y, weights), dot(z, weights)
-
-
-@inlined
-def _product(a: Matrix, b: Matrix) -> Matrix:
-    """A B, with every matrix as its columns."""
-    return _sum(a, b[0]), _sum(a, b[1]), _sum(a, b[2])
+    (x, y, z), (u, v, w) = transposed(left), transposed(right)
+    put_vector(work, at, (dot(x, u), dot(y, v), dot(z, w)))
+    put_vector(work, at + VECTOR, (dot(x, v), dot(y, w), dot(x, w)))

@@ -9,7 +9,6 @@ import hashlib
 import logging
 import pickle
 import sys
-import uuid
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -17,11 +16,11 @@ from typing import Any
 
 import numba
 
-_CHECKSUM = hashlib.sha256().digest_size
+from elbowfem.disk_cache import keep, read_kept
 
 
 class KernelFiles:
-    """One file for each signature and processor: a checksum, and then the compiled function."""
+    """One file for each signature and processor."""
 
     def __init__(self, folder: Path, function: Any) -> None:
         self.cache_path, self._name = folder, function.__name__
@@ -32,27 +31,20 @@ class KernelFiles:
             from numba.core.compiler import CompileResult
             from numba.core.runtime import rtsys
 
-            kept = self._file(signature, context.codegen()).read_bytes()
-            if hashlib.sha256(kept[_CHECKSUM:]).digest() == kept[:_CHECKSUM]:
+            if kept := read_kept(self._file(signature, context.codegen())):
                 # numba would now load its whole compiler, of which a kernel needs only this.
                 rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(kept[_CHECKSUM:]))
+                return CompileResult._rebuild(context, *pickle.loads(kept))
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        draft = self.cache_path / f"{uuid.uuid4().hex}.tmp"
         try:
             from numba.core.serialize import dumps
 
             if compiled.library.has_dynamic_globals:
                 raise ValueError(f"{self._name} holds an address of this process")
-            code = dumps(compiled._reduce())
-            self.cache_path.mkdir(parents=True, exist_ok=True)
-            draft.write_bytes(hashlib.sha256(code).digest() + code)
-            draft.replace(self._file(signature, compiled.codegen))
+            keep(self._file(signature, compiled.codegen), dumps(compiled._reduce()))
         except Exception as error:
-            with suppress(OSError):
-                draft.unlink()
             _warn_once(self.cache_path.parent, getattr(error, "strerror", None) or str(error))
 
     def flush(self) -> None:

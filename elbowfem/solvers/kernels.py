@@ -10,11 +10,11 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
-import scipy.linalg  # noqa: F401  (loads the BLAS that `_blas` looks for)
 from numba.core import event
 from threadpoolctl import ThreadpoolController
 
-from elbowfem.solvers.kernel_cache import cache_folder, subfolder_name
+from elbowfem.disk_cache import cache_folder
+from elbowfem.solvers.kernel_cache import subfolder_name
 from elbowfem.solvers.kernel_files import KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])

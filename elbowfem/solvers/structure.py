@@ -76,9 +76,9 @@ class Structure:
         self._matrices = np.empty((count, 60, 60), self.cholesky.precision)
         self._not_elastic: Flags = np.ones(count, bool)
 
-    def residual(self, pressure: float, displacement: Floats, old: State, new: State) -> Floats:
-        """The force left unbalanced. The material's state is written into `new`."""
-        force = self.supports.zero_constrained(self.assembly.force(displacement, old, new))
+    def residual(self, pressure: float, displacement: Floats, history: Floats) -> Floats:
+        """The force left unbalanced, one step on from the assembly's `history`."""
+        force = self.supports.zero_constrained(self.assembly.force(displacement, history))
         if self._share:
             force -= self._share * self._end_load
         return np.subtract(pressure * self.unit_load, force, out=force)

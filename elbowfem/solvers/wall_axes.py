@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import Mesh
@@ -11,6 +10,7 @@ from elbowfem.geometry.wrap import wall_axes
 from elbowfem.model import Case
 from elbowfem.solvers.material.plasticity import TENSOR
 from elbowfem.solvers.stepping.ramp import ramp_for
+from elbowfem.solvers.weighted_sums import WeightedSums
 
 HOOP, AXIAL, RADIAL = range(3)
 
@@ -45,11 +45,11 @@ def wall_stresses(case: Case, mesh: Mesh, through_wall: bool) -> WallStresses:
     return WallStresses(tensors[:, kept], first[kept])
 
 
-def _line_means(lines: Ints, radius: Floats) -> tuple[csr_array, Ints]:
+def _line_means(lines: Ints, radius: Floats) -> tuple[WeightedSums, Ints]:
     """The trapezoid rule over each line's thickness, as a matrix, and each line's first node."""
     order = np.argsort(lines, kind="stable")  # A line's nodes are numbered from one end.
     _, starts, rows = np.unique(lines[order], return_index=True, return_inverse=True)
     steps = abs(np.diff(radius[order])) * (np.diff(rows) == 0)
     weights = np.append(steps, 0) + np.append(0, steps)
     weights /= np.bincount(rows, weights)[rows]
-    return csr_array((weights, (rows, order))), order[starts]
+    return WeightedSums(weights, rows, order), order[starts]

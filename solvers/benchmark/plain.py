@@ -12,7 +12,7 @@ from elbowfem.geometry import Mesh
 from elbowfem.model import Case
 from elbowfem.solvers.loads.pressure import PressureLoad
 from elbowfem.solvers.loads.supports import restraints
-from elbowfem.solvers.material.plasticity import State, steel_of, update
+from elbowfem.solvers.material.plasticity import State, steel_of, updated
 from solvers.reference import Reference
 
 
@@ -35,9 +35,8 @@ def newton(case: Case, mesh: Mesh) -> Floats:
     displacement = np.zeros(mesh.nodes.size)
     old = State.virgin(8 * len(mesh.elements), steel)
     for pressure in case.pressures:
-        state = State.virgin(len(old.stress), steel)
         while True:
-            update(steel, forms.strain(displacement), old, state)
+            state = updated(steel, forms.strain(displacement), old)
             residual = pressure * load - forms.force(state).ravel()[free]
             if np.linalg.norm(residual) < 1e-5 * pressure * np.linalg.norm(load):
                 break

@@ -11,8 +11,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
+from elbowfem.solvers.kernels import inlined
 from elbowfem.solvers.linear.dissection import Tree
-from elbowfem.solvers.linear.lanes import WIDTH, borrowing, borrowing_inline, load, multiply_add, prefetch, spread, store, total
+from elbowfem.solvers.linear.lanes import (
+    WIDTH,
+    borrowing,
+    load,
+    multiply_add,
+    prefetch,
+    spread,
+    store,
+    total,
+)
 
 BLOCK = WIDTH * WIDTH
 GROUP = 4  # Columns that are worked on together, so that no product waits for the one before it.
@@ -41,7 +51,9 @@ def empty_factor(pivots: Ints, border: Ints, compact: bool) -> Factor:
     start, first_strip = np.append(0, np.cumsum(sizes // GROUP)), np.append(0, np.cumsum(count))
     real = np.float32 if compact else np.float64
     return Factor(
-        strips=aligned(GROUP * (start[-1] + -start[-1] % 2048 + 544), np.int16 if compact else real),
+        strips=aligned(
+            GROUP * (start[-1] + -start[-1] % 2048 + 544), np.int16 if compact else real
+        ),
         start=start,
         first_strip=first_strip,
         inverses=aligned(BLOCK * first_strip[-1], real),
@@ -148,7 +160,7 @@ def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) ->
             x[np.uint64(first + i)] = work[i]
 
 
-@borrowing_inline
+@inlined
 def _read(strips: Any, at: int, ahead: int, x: Reals) -> Any:
     """A tile of each stream, as floats like `x`. What lies `ahead` of them is asked for."""
     stream = len(strips) // GROUP

@@ -8,14 +8,26 @@ BLAS is not used, because fronts are so thin that it spends a third of its time 
 Every matrix here is a place in the one array `work`, so the inner loops hold a single pointer.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from elbowfem.arrays import Ints, Reals
 from elbowfem.solvers.linear.dissection import Tree
 from elbowfem.solvers.linear.factor import BLOCK, GROUP, Factor, padded
-from elbowfem.solvers.linear.lanes import WIDTH, borrowing, has_wide_registers, prefetch, subtract_product, load, masked, multiply_add, spread, store, total
+from elbowfem.solvers.linear.lanes import (
+    WIDTH,
+    borrowing,
+    has_wide_registers,
+    load,
+    masked,
+    multiply_add,
+    prefetch,
+    spread,
+    store,
+    subtract_product,
+    total,
+)
 
 _PANEL = 64  # Columns that share one reading of the tiles, which may not fit any cache.
 _DEPTH = 160  # Columns in one product: both of its operands then stay in the first-level cache.

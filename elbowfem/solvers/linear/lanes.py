@@ -24,10 +24,6 @@ def borrowing(function: Function) -> Function:
     return kernel(function, _nrt=False)
 
 
-def borrowing_inline(function: Function) -> Function:
-    return kernel(function, _nrt=False, forceinline=True)
-
-
 class _Lanes(types.Type):
     def __init__(self, dtype: Any) -> None:
         self.dtype = dtype

@@ -1,12 +1,12 @@
 """Consistent nodal forces on the mesh's faces: of a pressure, and of the resultants on an end."""
 
 import numpy as np
-from scipy.sparse import coo_array
 
 from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import Mesh, hexahedron
 from elbowfem.model.load import FX, FY, MZ
 from elbowfem.solvers.kernels import kernel
+from elbowfem.solvers.weighted_sums import WeightedSums
 
 
 def _face_rule(face: int) -> Floats:
@@ -53,8 +53,8 @@ class EndFace:
         products = np.einsum("fq,fqa,fqb->fab", areas, rules[:, 0], rules[:, 0])
         local = np.searchsorted(self.nodes, nodes)
         pairs = np.repeat(local, 8, axis=1).ravel(), np.tile(local, 8).ravel()
-        self._mass = coo_array((products.ravel(), pairs)).tocsr()  # The integrals of N_a N_b.
-        self._shares = self._mass.sum(axis=0) / products.sum()
+        self._mass = WeightedSums(products.ravel(), *pairs)  # The integrals of N_a N_b.
+        self._shares = np.bincount(pairs[0], products.ravel()) / products.sum()
 
     def forces(self, places: Floats, force: Floats, moment: Floats, about: Floats) -> Floats:
         """(k, 3) at `nodes`, when the mesh's nodes lie at `places`. Half a ring takes half."""

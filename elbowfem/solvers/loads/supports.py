@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
-import scipy.linalg
 
 from elbowfem.arrays import Floats, Ints, Reals
 from elbowfem.geometry.mesh import MIRRORS, Mesh
@@ -38,8 +37,10 @@ def _anchors(mesh: Mesh, held: list[Restraint]) -> list[Restraint]:
     free = movements[strengths < 1e-9]
     if not len(free):
         return []
+    from scipy.linalg import qr
+
     candidates = list(product(("anchor_1", "anchor_2", "anchor_3"), _AXES))
-    best = scipy.linalg.qr(free @ rigid_movements(candidates)[6:].T, pivoting=True)[2]
+    best = qr(free @ rigid_movements(candidates)[6:].T, pivoting=True)[2]
     return [candidates[i] for i in sorted(best[: len(free)])]
 
 

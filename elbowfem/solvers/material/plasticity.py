@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from elbowfem.arrays import Floats
+from elbowfem.arrays import Floats, Ints
 from elbowfem.model import Material
-from elbowfem.solvers.kernels import kernel
+from elbowfem.solvers.batches import BATCH, VECTOR, packed, put_vector, unpacked, vector_at
+from elbowfem.solvers.kernels import inlined, kernel
 from elbowfem.solvers.material.hardening import continued_curve, hardening_of
 
 # Past necking, the curve goes on at this fraction of Young's modulus. No stress is ever reported
@@ -21,6 +22,8 @@ TENSOR = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])  # Where a row holds each e
 _DIFFERENCES = np.eye(6)  # Turns xx, yy and zz into xx - yy, yy - zz and zz - xx.
 _DIFFERENCES[[1, 2, 0], [0, 1, 2]] = -1
 EQUIVALENT_STRAIN, YIELD_STRESS = 6, 7  # Columns of `State.history`.
+# Where the rows of a batch of points hold each of these, and where they end.
+STRAIN, STRESS, _HISTORY, _SOFTENING, POINT = (BATCH * row for row in (0, 6, 12, 20, 22))
 
 
 class Steel(NamedTuple):
@@ -83,23 +86,33 @@ def von_mises(stress: Floats) -> Floats:
     return np.sqrt(np.square(stress @ _DIFFERENCES) @ [0.5, 0.5, 0.5, 3.0, 3.0, 3.0])
 
 
-def update(steel: Steel, strain: Floats, old: State, new: State, start: int = 0) -> None:
-    """Write into `new` the state that `strain` (k, 6) gives points `start` on, from `old`."""
-    rows = slice(start, start + len(strain))
-    radial_return(
-        steel, strain, old.history[rows], new.stress[rows], new.history[rows], new.softening[rows]
+def state_in(points: Floats, count: int) -> State:
+    """The state at the first `count` of `points` (batches, k, `POINT`)."""
+    return State(
+        stress=unpacked(points, STRESS, _HISTORY, count),
+        history=unpacked(points, _HISTORY, _SOFTENING, count),
+        softening=unpacked(points, _SOFTENING, POINT, count),
     )
 
 
+def updated(steel: Steel, strain: Floats, old: State) -> State:
+    """The state that `strain` (k, 6) gives, from `old`."""
+    history = packed(old.history, 1)
+    points = np.empty((len(history), 1, POINT))
+    points[:, :, STRAIN:STRESS] = packed(strain, 1)
+    _return_each(steel, history, points)
+    return state_in(points, len(strain))
+
+
 @kernel
-def radial_return(
-    steel: Steel,
-    strain: Floats,
-    old: Floats,
-    stress: Floats,
-    new: Floats,
-    softening: Floats,
-) -> None:
+def _return_each(steel: Steel, history: Floats, points: Floats) -> None:
+    pieces = np.zeros(BATCH, np.uint32)
+    for batch in range(len(points)):
+        radial_return(steel, history[batch, 0], pieces, points[batch, 0])
+
+
+@inlined
+def radial_return(steel: Steel, old: Floats, pieces: Ints, point: Floats) -> None:
     """The backward-Euler return to the von Mises surface, as in Code_Aster's VMIS_ISOT_TRAC.
 
         trial deviator    s = 2 G (dev(strain) - ep),  q = sqrt(3/2 s : s)
@@ -109,45 +122,66 @@ def radial_return(
         plastic strain    ep' = ep + r s/(2 G)
         softening         r,  and 3 G/(3 G + H) - r,  where H is the slope of Y at e'
 
-    `strain` and `stress` are (k, 6), the histories `old` and `new` are
-    (k, 8), and `softening` is (k, 2), as in `State`. The last three arguments are written.
+    This fills the rows of `point` from its strain and the rows of the `old` history. The curve is
+    piecewise linear, so the return is exact once its piece is known. `pieces` are tried first,
+    and are then set to the right ones.
     """
     shear, bulk, table_strain, table_stress, slope = steel
-    for p in range(len(strain)):
-        volume = strain[p, 0] + strain[p, 1] + strain[p, 2]
-        mean = volume / 3
-        deviator = (
-            2 * shear * (strain[p, 0] - mean - old[p, 0]),
-            2 * shear * (strain[p, 1] - mean - old[p, 1]),
-            2 * shear * (strain[p, 2] - mean - old[p, 2]),
-            2 * shear * (strain[p, 3] - old[p, 3]),
-            2 * shear * (strain[p, 4] - old[p, 4]),
-            2 * shear * (strain[p, 5] - old[p, 5]),
-        )
-        xx, yy, zz, xy, yz, xz = deviator
-        trial_squared = 1.5 * (xx * xx + yy * yy + zz * zz) + 3 * (xy * xy + yz * yz + xz * xz)
-        equivalent, yield_stress = old[p, EQUIVALENT_STRAIN], old[p, YIELD_STRESS]
-        returned = along_flow = 0.0
-        if trial_squared > yield_stress * yield_stress:
-            trial = np.sqrt(trial_squared)
-            # The curve is piecewise linear, so the return is exact once its piece is known.
-            target = trial + 3 * shear * equivalent
-            low, high = 0, len(table_strain)
-            while high - low > 1:
-                middle = (low + high) >> 1
-                if table_stress[middle] + 3 * shear * table_strain[middle] <= target:
-                    low = middle
-                else:
-                    high = middle
-            stiffness = 3 * shear + slope[low]
-            into_piece = (target - table_stress[low] - 3 * shear * table_strain[low]) / stiffness
-            equivalent = max(equivalent, table_strain[low] + into_piece)
-            yield_stress = table_stress[low] + slope[low] * into_piece
-            returned = 1 - yield_stress / trial
-            along_flow = 3 * shear / stiffness - returned
-        flow = returned / (2 * shear)
+    strains, yields = EQUIVALENT_STRAIN * BATCH, YIELD_STRESS * BATCH
+    # Until the last loop, the new history's rows hold q and the start and slope of its piece.
+    for e in range(BATCH):
+        mean = (point[STRAIN + e] + point[STRAIN + BATCH + e] + point[STRAIN + 2 * BATCH + e]) / 3
+        squared = 0.0
         for i in range(6):
-            stress[p, i] = (1 - returned) * deviator[i] + (bulk * volume if i < 3 else 0.0)
-            new[p, i] = old[p, i] + flow * deviator[i]
-        new[p, EQUIVALENT_STRAIN], new[p, YIELD_STRESS] = equivalent, yield_stress
-        softening[p, 0], softening[p, 1] = returned, along_flow
+            strain = point[STRAIN + i * BATCH + e] - (mean if i < 3 else 0.0)
+            deviator = 2 * shear * (strain - old[i * BATCH + e])
+            point[STRESS + i * BATCH + e] = deviator
+            squared += (1.5 if i < 3 else 3.0) * deviator * deviator
+        point[_HISTORY + VECTOR + e] = np.sqrt(squared)
+        put_vector(point, _HISTORY + e, (0.0, 0.0, 0.0))
+    for e in range(BATCH):
+        trial = point[_HISTORY + VECTOR + e]
+        if trial > old[yields + e]:
+            k = _piece(steel, trial + 3 * shear * old[strains + e], pieces[e])
+            pieces[e] = k
+            put_vector(point, _HISTORY + e, (table_strain[k], table_stress[k], slope[k]))
+    for e in range(BATCH):
+        start, base, hardening = vector_at(point, _HISTORY + e)
+        trial, equivalent, strength = (
+            point[_HISTORY + VECTOR + e],
+            old[strains + e],
+            old[yields + e],
+        )
+        flexibility, yielding = 1 / (3 * shear + hardening), trial > strength
+        into_piece = (trial + 3 * shear * (equivalent - start) - base) * flexibility
+        strength = base + hardening * into_piece if yielding else strength
+        returned = 1 - strength / trial
+        returned = returned if yielding else 0.0
+        volume = point[STRAIN + e] + point[STRAIN + BATCH + e] + point[STRAIN + 2 * BATCH + e]
+        for i in range(6):
+            at, deviator = i * BATCH + e, point[STRESS + i * BATCH + e]
+            point[STRESS + at] = (1 - returned) * deviator + (bulk * volume if i < 3 else 0.0)
+            point[_HISTORY + at] = old[at] + returned * (0.5 / shear) * deviator
+        point[_HISTORY + strains + e] = max(equivalent, start + into_piece if yielding else 0.0)
+        point[_HISTORY + yields + e], point[_SOFTENING + e] = strength, returned
+        point[_SOFTENING + BATCH + e] = 3 * shear * flexibility - returned if yielding else 0.0
+
+
+@inlined
+def _piece(steel: Steel, target: float, guess: int) -> np.uint64:
+    """The last point of the curve at which Y + 3 G e is at most `target`, or else the first."""
+    shear, _, strain, stress, _ = steel
+    one, last = np.uint64(1), np.uint64(len(strain))
+    low = np.uint64(guess)
+    high = low + one
+    if stress[low] + 3 * shear * strain[low] > target:
+        low, high = np.uint64(0), max(low, one)
+    elif high < last and stress[high] + 3 * shear * strain[high] <= target:
+        low, high = high, last
+    while high - low > one:
+        middle = (low + high) >> one
+        if stress[middle] + 3 * shear * strain[middle] <= target:
+            low = middle
+        else:
+            high = middle
+    return low

@@ -8,7 +8,6 @@ in-plane shear components alone. Von Mises stresses are taken last.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import Mesh, hexahedron
@@ -17,6 +16,7 @@ from elbowfem.model import Pipe
 from elbowfem.solvers.kernels import kernel
 from elbowfem.solvers.material.plasticity import TENSOR, von_mises
 from elbowfem.solvers.recovery.nodal import Recovery
+from elbowfem.solvers.weighted_sums import WeightedSums
 
 _AT_POINTS = hexahedron.shape(hexahedron.GAUSS_POINTS)[0]
 _IN_PLANE = np.array([1, 1, 0, 1, 0, 0])
@@ -102,8 +102,7 @@ def linearize(pipe: Pipe, mesh: Mesh, stresses: Floats) -> Linearization:
 
     nodal, rows, parts = _in_wall_axes(pipe, mesh, stresses), np.repeat(line, 3), []
     for weight in weights:
-        entries = (weight[:, None] * shares).ravel(), (rows, corners.ravel())
-        matrix = csr_array(entries, shape=(len(nodes), len(places)))
+        matrix = WeightedSums((weight[:, None] * shares).ravel(), rows, corners.ravel())
         parts.append(np.array([matrix @ one for one in nodal]))
     ends = [to_space(pipe, np.column_stack([lines, pipe.outer_radius - one])) for one in radii]
     return Linearization(

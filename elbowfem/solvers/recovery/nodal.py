@@ -5,10 +5,10 @@ peak. So it is the strain that is carried to the nodes, and the material law is 
 """
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from elbowfem.arrays import Floats, Ints
 from elbowfem.geometry import hexahedron
+from elbowfem.solvers.weighted_sums import WeightedSums
 
 
 def _trilinear(points: Floats) -> Floats:
@@ -25,7 +25,7 @@ class Recovery:
     def __init__(self, elements: Ints) -> None:
         nodes = elements.ravel()
         shares = 1 / np.bincount(nodes)[nodes]
-        self._mean = csr_array((shares, nodes, np.arange(len(nodes) + 1))).T
+        self._mean = WeightedSums(shares, nodes, np.arange(len(nodes)))
 
     def __call__(self, values: Floats) -> Floats:
         """(8 m, k) at the integration points to (n, k) at the nodes."""

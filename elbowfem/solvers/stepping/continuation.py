@@ -49,9 +49,9 @@ class FiniteStructure(Structure):
         self.constraint: Floats | None = None
         self.mode = self._first_mode = np.zeros_like(mesh.nodes)
 
-    def residual(self, pressure: float, displacement: Floats, old: State, new: State) -> Floats:
+    def residual(self, pressure: float, displacement: Floats, history: Floats) -> Floats:
         self.follow(displacement)
-        return super().residual(pressure, displacement, old, new)
+        return super().residual(pressure, displacement, history)
 
     def error(self, pressure: float, residual: Floats) -> float:
         return super().error(max(pressure, self.typical_pressure), residual)

@@ -1,14 +1,10 @@
-"""What a ramp needs when displacements are large: its strains, and the greatest load on its way."""
+"""What a ramp needs when displacements are large: the greatest load on its way."""
 
 import math
 
-import numpy as np
-
-from elbowfem.arrays import Floats
 from elbowfem.errors import SolverError
-from elbowfem.geometry import Mesh, hexahedron
+from elbowfem.geometry import Mesh
 from elbowfem.model import Case
-from elbowfem.solvers.assembly import Assembly
 from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.material.hardening import hardening_of
 from elbowfem.solvers.material.plasticity import steel_of
@@ -18,18 +14,6 @@ from elbowfem.solvers.stepping.path import EquilibriumPath
 from elbowfem.solvers.stepping.proportional import ProportionalStructure
 
 _LOST = 0.1  # Of the load. A pipe wins back less than this, after a yield plateau.
-
-
-def logarithmic_strain(mesh: Mesh, assembly: Assembly, displacement: Floats) -> Floats:
-    """ln(F' F)/2 less the thermal strain (8 m, 6), in axes that turn with the steel."""
-    places = (mesh.nodes + displacement)[mesh.elements]
-    jacobians = hexahedron.jacobians(places, hexahedron.GAUSS_GRADIENTS).reshape(-1, 3, 3)
-    gradient = jacobians @ assembly.inverse
-    squares, axes = np.linalg.eigh(gradient.transpose(0, 2, 1) @ gradient)
-    logs = np.log(squares) / 2 - assembly.thermal_strain
-    return ((axes * logs[:, None]) @ axes.transpose(0, 2, 1))[
-        :, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
-    ]
 
 
 def greatest_load(case: Case, mesh: Mesh, pool: ThreadPool, pressure: float) -> float:

@@ -66,8 +66,8 @@ class Newton:
     ) -> Equilibrium | None:
         """The equilibrium one step on from `old`, or None if it was not found."""
         structure = self.structure
-        state = structure.assembly.virgin()
-        displacement, residual = guess, structure.residual(pressure, guess, old, state)
+        history = structure.assembly.history_of(old)
+        displacement, residual = guess, structure.residual(pressure, guess, history)
         self._restart()
         errors: list[float] = []  # Since the last factorisation.
         for iteration in range(controls.iterations):
@@ -75,19 +75,20 @@ class Newton:
             pressure = self._adjust(pressure, residual)
             error = structure.error(pressure, residual)
             if error <= controls.tolerance:
+                state = structure.assembly.state(displacement, history)
                 return Equilibrium(pressure, displacement, state, error)
             if not math.isfinite(error):
                 return None
             errors.append(error)
             due = not controls.quick or self._slow(errors, controls.tolerance)
-            if due and state.softening.any():
+            if due and (state := structure.assembly.state(displacement, history)).softening.any():
                 try:
                     structure.factorise(state)
                 except NotPositiveDefiniteError:
                     return None
                 self._restart()
                 errors = [error]
-            displacement, residual = self._line_search(pressure, displacement, residual, old, state)
+            displacement, residual = self._line_search(pressure, displacement, residual, history)
         return None
 
     def _adjust(self, pressure: float, residual: Floats) -> float:
@@ -106,11 +107,11 @@ class Newton:
         )
 
     def _line_search(
-        self, pressure: float, start: Floats, residual: Floats, old: State, state: State
+        self, pressure: float, start: Floats, residual: Floats, history: Floats
     ) -> tuple[Floats, Floats]:
         """A step along the L-BFGS direction, to near the energy's minimum.
 
-        Returns the new displacement and residual, and leaves the material's state in `state`.
+        Returns the new displacement and residual.
         """
         direction = self._lbfgs.direction(residual, self.structure.correction, self._flexibility)
         first_slope = float(np.vdot(direction, residual))
@@ -118,7 +119,7 @@ class Newton:
         length, step = 1.0, direction
         for tries_left in range(_SEARCH_TRIES - 1, -1, -1):
             displacement = start + step
-            after = self.structure.residual(pressure, displacement, old, state)
+            after = self.structure.residual(pressure, displacement, history)
             slope = float(np.vdot(direction, after))
             if not tries_left or abs(slope) <= _SEARCH_SLOPE * first_slope:
                 break

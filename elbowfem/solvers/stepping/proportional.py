@@ -79,8 +79,8 @@ def _loading_rings(case: Case, mesh: Mesh) -> Flags:
 class _SmallAssembly(FiniteAssembly):
     """Small strain, for a path that is written for finite strain: the shape never changes."""
 
-    def force(self, displacement: Floats, old: State, new: State) -> Floats:
-        return Assembly.force(self, displacement, old, new)
+    def __init__(self, nodes: Floats, elements: Ints, steel: Steel, pool: ThreadPool) -> None:
+        Assembly.__init__(self, nodes, elements, steel, pool)
 
     def stiffness(self, state: State, which: Ints, matrices: Reals) -> None:
         Assembly.stiffness(self, state, which, matrices)

@@ -16,11 +16,11 @@ from elbowfem.model.defect import deepest_loss
 from elbowfem.notices import Phrase
 from elbowfem.solvers.kernels import ThreadPool, thread_pool_for
 from elbowfem.solvers.loads.end_loads import preload_stress
-from elbowfem.solvers.material.plasticity import State, update
+from elbowfem.solvers.material.plasticity import State, updated
 from elbowfem.solvers.recovery.nodal import Recovery
 from elbowfem.solvers.stepping.continuation import Continuation, FiniteStructure
 from elbowfem.solvers.stepping.elastic import ElasticSolution, first_yield, restart
-from elbowfem.solvers.stepping.large_displacements import greatest_load, logarithmic_strain
+from elbowfem.solvers.stepping.large_displacements import greatest_load
 from elbowfem.solvers.stepping.newton import QUICK, Equilibrium, Newton, SolverControls
 from elbowfem.solvers.structure import Structure
 from elbowfem.units import STRESS
@@ -162,12 +162,10 @@ class Ramp:
         return (reached + failed) / 2
 
     def _nodal(self, found: Equilibrium, old: State) -> State:
-        new = State.virgin(len(found.displacement), self.steel)
-        update(self.steel, self._recover(self._strain(found.displacement)), old, new)
-        return new
+        return updated(self.steel, self._nodal_strain(found), old)
 
-    def _strain(self, displacement: Floats) -> Floats:
-        return self.structure.assembly.strain(displacement)
+    def _nodal_strain(self, found: Equilibrium) -> Floats:
+        return self._recover(self.structure.assembly.strain(found.displacement))
 
 
 class LargeRamp(Ramp):
@@ -205,9 +203,10 @@ class LargeRamp(Ramp):
             if found is None:
                 pressure /= 2
                 continue
-            slope, nodal = (found.displacement - last.displacement) / pressure, len(slope)
-            old, new = State.virgin(nodal, unyielding), State.virgin(nodal, unyielding)
-            update(unyielding, self._recover(self._strain(found.displacement)), old, new)
+            slope = (found.displacement - last.displacement) / pressure
+            new = updated(
+                unyielding, self._nodal_strain(found), State.virgin(len(slope), unyielding)
+            )
             tried = pressure
             pressure = first_yield(base, (new.stress[inside] - base) / tried, strength)
             if abs(pressure / tried - 1) < 2e-4:
@@ -223,9 +222,6 @@ class LargeRamp(Ramp):
         if math.isinf(peak) and pressure not in self._peaks:
             peak = self._peaks[pressure] = greatest_load(self.case, self.mesh, pool, pressure)
         return (pressure or 1.0) > peak
-
-    def _strain(self, displacement: Floats) -> Floats:
-        return logarithmic_strain(self.mesh, self.structure.assembly, displacement)
 
 
 @contextmanager
