@@ -89,7 +89,7 @@ class _WithFlags(logging.Formatter):
 
 def main() -> None:
     # Python would spend a quarter of a solve's time collecting garbage, in imports and at exit.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
     log = logging.getLogger("elbowfem")
     log.setLevel(logging.INFO)

@@ -56,7 +56,7 @@ class Assembly:
         self._mapping = mapping(self._mesh, nodes.ravel())
         self.volume = unpacked(self._mapping, VOLUME, VOLUME + BATCH, 8 * len(elements)).ravel()
         self.thermal_strain = 0.0  # What free steel would stretch by; it makes no stress.
-        self._pieces = np.zeros((len(self._mapping), 8, BATCH), np.uint32)
+        self._pieces = np.zeros((len(self._mapping), 8, BATCH), np.int64)
         self._kernel = small_strain_forces
 
     def virgin(self) -> State:

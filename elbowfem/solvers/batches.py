@@ -5,13 +5,13 @@ So a vector is three rows, and a matrix is its three columns. The last batch is 
 of the last element.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
 from elbowfem.geometry import hexahedron
-from elbowfem.solvers.kernels import inlined, kernel
+from elbowfem.solvers.kernels import inlined
 
 BATCH = 32
 VECTOR = 3 * BATCH
@@ -56,7 +56,8 @@ def _opposites(places: Floats) -> Ints:
 
 
 _NODE_PAIRS = np.ascontiguousarray(_opposites(hexahedron.NODES))
-_SLOPE_PAIRS = (3 * _opposites(hexahedron.GAUSS_POINTS)[:, None] + [[0], [1], [2]]).reshape(-1, 2)
+_POINT_PAIRS = _opposites(hexahedron.GAUSS_POINTS)
+_SLOPE_PAIRS = (3 * _POINT_PAIRS[:, None] + np.arange(3)[:, None]).reshape(-1, 2)
 _GRADIENTS = hexahedron.GAUSS_GRADIENTS.reshape(20, 24)  # dN_a/dr_i at each of the eight points.
 TO_POINTS = Folded.of(_GRADIENTS.T, _NODE_PAIRS, _SLOPE_PAIRS)
 TO_NODES = Folded.of(_GRADIENTS, _SLOPE_PAIRS, _NODE_PAIRS)
@@ -70,7 +71,7 @@ class Batches(NamedTuple):
     to_nodes: Folded = TO_NODES
 
 
-@kernel
+@inlined
 def gather(mesh: Batches, batch: int, values: Floats, spare: Floats, slopes: Floats) -> None:
     """The `slopes` (8, 9 rows) dv/dr of nodal `values` (3 n,). `spare` is (2, 24 vectors)."""
     elements, local = mesh.elements, spare[0]
@@ -83,7 +84,7 @@ def gather(mesh: Batches, batch: int, values: Floats, spare: Floats, slopes: Flo
     apply(mesh.to_points, 10, local, spare[1], slopes.reshape(-1))
 
 
-@kernel
+@inlined
 def scatter(mesh: Batches, batch: int, fluxes: Floats, spare: Floats, force: Floats) -> None:
     """Add f_a = sum_p flux_p dN_a/dr to `force` (3 n,). This is the transpose of `gather`."""
     elements, local = mesh.elements, spare[0]
@@ -99,6 +100,8 @@ def scatter(mesh: Batches, batch: int, fluxes: Floats, spare: Floats, force: Flo
 def apply(matrix: Folded, pairs: int, source: Reals, spare: Reals, target: Reals) -> None:
     """`target` = `matrix` `source`, whose entries are vectors. It has so many input `pairs`."""
     weights, inputs, outputs = matrix
+    zero: Any = np.int64(0)  # numba would compile a callee again for each plain constant.
+    count: Any = np.int64(pairs)
     for k in range(pairs):
         first, second = np.uint64(inputs[k, 0]), np.uint64(inputs[k, 1])
         for j in range(VECTOR):
@@ -106,10 +109,11 @@ def apply(matrix: Folded, pairs: int, source: Reals, spare: Reals, target: Reals
             spare[k * VECTOR + j], spare[(pairs + k) * VECTOR + j] = one + other, one - other
     for row in range(len(outputs)):
         first, second = np.uint64(outputs[row, 0]), np.uint64(outputs[row, 1])
-        of_sums, of_differences = _held(weights[row], 0, pairs), _held(weights[row], pairs, pairs)
+        of_sums = _held(weights[row], zero, count)
+        of_differences = _held(weights[row], count, count)
         for j in range(VECTOR):
-            even = _weighted(of_sums, spare, j, pairs)
-            odd = _weighted(of_differences, spare, pairs * VECTOR + j, pairs)
+            even = _weighted(of_sums, spare, j, count)
+            odd = _weighted(of_differences, spare, pairs * VECTOR + j, count)
             target[first + np.uint64(j)], target[second + np.uint64(j)] = odd + even, odd - even
 
 

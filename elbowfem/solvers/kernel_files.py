@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numba
+from llvmlite.binding import parse_assembly, parse_bitcode
 
 from elbowfem.disk_cache import keep, read_kept
 
@@ -34,7 +35,9 @@ class KernelFiles:
             if kept := read_kept(self._file(signature, context.codegen())):
                 # numba would now load its whole compiler, of which a kernel needs only this.
                 rtsys.initialize(context)
-                return CompileResult._rebuild(context, *pickle.loads(kept))
+                loaded = CompileResult._rebuild(context, *pickle.loads(kept))
+                if loaded.library.get_pointer_to_function(loaded.fndesc.llvm_cpython_wrapper_name):
+                    return loaded
         return None
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
@@ -43,7 +46,9 @@ class KernelFiles:
 
             if compiled.library.has_dynamic_globals:
                 raise ValueError(f"{self._name} holds an address of this process")
-            keep(self._file(signature, compiled.codegen), dumps(compiled._reduce()))
+            (name, kind, (machine_code, bitcode)), *rest = compiled._reduce()
+            library = name, kind, (machine_code, _names_alone(bitcode))
+            keep(self._file(signature, compiled.codegen), dumps((library, *rest)))
         except Exception as error:
             _warn_once(self.cache_path.parent, getattr(error, "strerror", None) or str(error))
 
@@ -54,6 +59,16 @@ class KernelFiles:
         key = self._code, signature, codegen.magic_tuple(), numba.__version__, sys.version_info[:2]
         digest = hashlib.sha256(repr(key).encode()).hexdigest()[:16]
         return self.cache_path / f"{self._name.strip('<>')}-{digest}.kernel"
+
+
+def _names_alone(bitcode: bytes) -> bytes:
+    """The same functions with no bodies, which take as long to load as all the rest.
+
+    numba finds the machine code by these names. It would use the bodies to link another kernel.
+    """
+    defined = (one.name for one in parse_bitcode(bitcode).functions if not one.is_declaration)
+    text = "\n".join(f'define void @"{name}"() {{ unreachable }}' for name in defined)
+    return bytes(parse_assembly(text).as_bitcode())
 
 
 @cache

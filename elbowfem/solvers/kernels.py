@@ -33,7 +33,10 @@ np.empty(31 * 2**20, np.uint8)
 
 
 def kernel(function: Function, **options: bool) -> Function:
-    """Compile on first use, and keep the result on disk if any folder can be written."""
+    """Compile on first use, and keep the result on disk if any folder can be written.
+
+    Only Python may call it. What kernels call is `inlined`.
+    """
     compiled = numba.njit(fastmath=set(_FAST), **_OPTIONS, **options)(function)
     if _CACHE and not numba.config.DISABLE_JIT:
         name = subfolder_name(Path(function.__code__.co_filename), f"{_FAST}{_OPTIONS}")
@@ -41,9 +44,9 @@ def kernel(function: Function, **options: bool) -> Function:
     return compiled
 
 
-def inlined(function: Function) -> Function:
+def inlined(function: Function, **options: bool) -> Function:
     """A part of a kernel that is always written into it, so that the loop round it vectorises."""
-    return numba.njit(fastmath=set(_FAST), forceinline=True, **_OPTIONS)(function)
+    return numba.njit(fastmath=set(_FAST), forceinline=True, **_OPTIONS, **options)(function)
 
 
 class _CompileNotice(event.Listener):

@@ -46,7 +46,8 @@ def write_tangents(
     """
     to_nodes = TO_NODES._replace(weights=TO_NODES.weights.astype(matrices.dtype))
     tables = _MOVEMENTS.astype(matrices.dtype), to_nodes
-    _write(*tables, which, *moduli, mapping, *points, matrices.reshape(-1, 3600))
+    volume, stress, softening = points
+    _write(*tables, which, *moduli, mapping, volume, stress, softening, matrices.reshape(-1, 3600))
 
 
 @kernel

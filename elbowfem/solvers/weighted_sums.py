@@ -1,4 +1,4 @@
-"""A sparse matrix that is only ever multiplied. SciPy's take longer to import than a solve takes."""
+"""A sparse matrix that is only ever multiplied. Importing SciPy's takes as long as a solve."""
 
 from dataclasses import dataclass
 

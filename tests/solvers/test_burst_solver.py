@@ -35,15 +35,15 @@ def plain(material=None, load=None, **pipe):
 
 def cube(steel):
     assembly = FiniteAssembly(hexahedron.NODES, np.arange(20)[None], steel, ThreadPool())
-    return assembly, assembly.virgin(), assembly.virgin()
+    return assembly, assembly.history_of(assembly.virgin())
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_elastic_stress_is_henckys_at_any_stretch_and_turn(seed):
     generator = np.random.default_rng(seed)
     gradient = Rotation.random(rng=generator).as_matrix() @ expm(generator.normal(0, 0.5, (3, 3)))
-    assembly, old, new = cube(ELASTIC)
-    assembly.force(hexahedron.NODES @ (gradient - np.eye(3)).T, old, new)
+    assembly, rest = cube(ELASTIC)
+    new = assembly.state(hexahedron.NODES @ (gradient - np.eye(3)).T, rest)
     strain = logm(gradient @ gradient.T) / 2
     stress = 2 * STEEL.shear * strain
     stress += (STEEL.bulk - 2 / 3 * STEEL.shear) * np.trace(strain) * np.eye(3)
@@ -52,21 +52,22 @@ def test_elastic_stress_is_henckys_at_any_stretch_and_turn(seed):
 
 def test_forces_have_a_potential_when_the_stress_and_strain_axes_differ():
     generator = np.random.default_rng(1)
-    assembly, virgin, old = cube(STEEL)
+    assembly, rest = cube(STEEL)
     first, second, a, b = generator.normal(0, 0.03, (4, 20, 3))
-    assembly.force(first, virgin, old)
+    old = assembly.state(first, rest)
+    history = assembly.history_of(old)
     assert old.plastic_strain.min() > 0.02
 
     def slope(along):
-        up, down = (assembly.force(second + h * along, old, virgin) for h in (1e-5, -1e-5))
+        up, down = (assembly.force(second + h * along, history) for h in (1e-5, -1e-5))
         return (up - down) / 2e-5
 
     assert np.vdot(a, slope(b)) == pytest.approx(np.vdot(b, slope(a)), rel=1e-6)
 
 
 def test_an_element_that_is_inside_out_has_no_force():
-    assembly, old, new = cube(STEEL)
-    assert np.isnan(assembly.force(hexahedron.NODES * [-2, 0, 0], old, new)).all()
+    assembly, rest = cube(STEEL)
+    assert np.isnan(assembly.force(hexahedron.NODES * [-2, 0, 0], rest)).all()
 
 
 @pytest.mark.parametrize("surface", ["external", "internal"])
@@ -176,7 +177,7 @@ def test_two_threads_give_the_same_force():
     for threads in (1, 2):
         with thread_pool_for(0, threads) as pool:
             assembly = FiniteAssembly(mesh.nodes, mesh.elements, STEEL, pool)
-            forces.append(assembly.force(displacement, assembly.virgin(), assembly.virgin()))
+            forces.append(assembly.force(displacement, assembly.history_of(assembly.virgin())))
     assert forces[1] == pytest.approx(forces[0], abs=1e-6)
 
 

@@ -11,6 +11,8 @@ from elbowfem.solvers import kernel_cache, kernels
 from elbowfem.solvers.kernel_cache import kernel_sources, subfolder_name
 
 PACKAGE = Path(elbowfem.__file__).parent
+SOLVERS = sorted((PACKAGE / "solvers").rglob("*.py"))
+ENTRIES = "kernel", "borrowing"
 
 
 @pytest.mark.parametrize(
@@ -37,26 +39,44 @@ def test_only_a_change_to_compiled_code_leaves_the_old_kernels(
     assert subfolder_name(package / "top.py", "other options") != names[1]
 
 
+def _compiled(file):
+    """Each compiled function of a file: its name, its decorator, and the names that it uses."""
+    for function in ast.parse(file.read_text(encoding="utf-8")).body:
+        for decorator in map(ast.unparse, getattr(function, "decorator_list", [])):
+            if decorator in (*ENTRIES, "inlined", "borrowing_part"):
+                nodes = (node for line in function.body for node in ast.walk(line))
+                names = {node.id for node in nodes if isinstance(node, ast.Name)}
+                yield function.name, decorator, names - {one.arg for one in function.args.args}
+
+
+def _origins(file):
+    return {
+        alias.asname or alias.name: PACKAGE.parent / f"{node.module.replace('.', '/')}.py"
+        for node in ast.parse(file.read_text(encoding="utf-8")).body
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("elbowfem")
+        for alias in node.names
+    }
+
+
 def test_every_name_that_a_kernel_imports_is_in_its_digest():
     """numba freezes a constant into the machine code, wherever the constant was written."""
     checked = 0
-    for file in PACKAGE.rglob("*.py"):
-        if "\n@kernel" not in (text := file.read_text(encoding="utf-8")):
-            continue
-        body = ast.parse(text).body
-        origins = {
-            alias.asname or alias.name: PACKAGE.parent / f"{node.module.replace('.', '/')}.py"
-            for node in body
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("elbowfem")
-            for alias in node.names
-        }
-        for function in body:
-            if "kernel" in map(ast.unparse, getattr(function, "decorator_list", [])):
-                nodes = (node for line in function.body for node in ast.walk(line))
-                used = {node.id for node in nodes if isinstance(node, ast.Name)} & origins.keys()
-                assert {origins[name] for name in used} <= kernel_sources(file), function.name
-                checked += len(used)
+    for file in SOLVERS:
+        origins = _origins(file)
+        for name, _, used in _compiled(file):
+            assert {origins[one] for one in used & origins.keys()} <= kernel_sources(file), name
+            checked += len(used & origins.keys())
     assert checked > 10
+
+
+def test_no_kernel_calls_one_that_is_kept_on_disk():
+    """What is kept cannot be linked, so the caller would not load in another process."""
+    kept = {(file, one[0]) for file in SOLVERS for one in _compiled(file) if one[1] in ENTRIES}
+    assert len(kept) > 10
+    for file in SOLVERS:
+        origins = _origins(file)
+        for name, _, used in _compiled(file):
+            assert not {(origins.get(one, file), one) for one in used} & kept, name
 
 
 def _double(x):

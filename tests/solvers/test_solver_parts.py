@@ -12,13 +12,18 @@ from elbowfem.solvers.linear.cholesky import Cholesky, NotPositiveDefiniteError,
 from elbowfem.solvers.linear.dissection import dissect
 from elbowfem.solvers.linear.multifrontal import Multifrontal
 from elbowfem.solvers.material.hardening import hardening_of, power_exponent
-from elbowfem.solvers.material.plasticity import State, steel_of, update, von_mises
+from elbowfem.solvers.material.plasticity import State, steel_of, updated, von_mises
 from elbowfem.solvers.recovery.nodal import Recovery
 from solvers.cases import CAPPED, x42
 from solvers.reference import Reference
 
 CASE = x42(CAPPED, density="coarse")
 STEEL = steel_of(CASE.material)
+
+
+def from_rest(assembly, displacement):
+    history = assembly.history_of(assembly.virgin())
+    return assembly.state(displacement, history), assembly.force(displacement, history)
 
 
 @pytest.fixture(scope="module")
@@ -31,8 +36,7 @@ def yielded(mesh):
     """An assembly, and a smooth displacement under which part of it yields."""
     assembly = Assembly(mesh.nodes, mesh.elements, STEEL, ThreadPool())
     displacement = 0.25 * np.sin(mesh.nodes @ np.random.default_rng(1).normal(size=(3, 3)) / 150)
-    state = assembly.virgin()
-    force = assembly.force(displacement, assembly.virgin(), state)
+    state, force = from_rest(assembly, displacement)
     assert 0.1 < (state.plastic_strain > 0).mean() < 0.9
     return assembly, displacement, state, force
 
@@ -62,10 +66,7 @@ def test_the_kernels_match_scikit_fems_forms(mesh, yielded):
 def test_the_tangent_matches_finite_differences(mesh, yielded):
     assembly, displacement, state, _ = yielded
     nudge = 1e-9 * np.random.default_rng(2).normal(size=displacement.shape)
-    ahead, behind = (
-        assembly.force(displacement + step, assembly.virgin(), assembly.virgin())
-        for step in (nudge, -nudge)
-    )
+    ahead, behind = (from_rest(assembly, displacement + step)[1] for step in (nudge, -nudge))
     predicted = summed(mesh.elements, element_matrices(assembly, state)) @ nudge.ravel()
     assert abs((ahead - behind).ravel() / 2 - predicted).max() < 1e-5 * abs(predicted).max()
 
@@ -86,8 +87,7 @@ def test_patch():
     moved = np.prod(1 - 2 * abs(lattice - 0.5), axis=1)[:, None] * [0.11, -0.07, 0.13]
     nodes, gradient = 10 * (lattice + moved), 1e-4 * np.random.default_rng(3).normal(size=(3, 3))
     assembly = Assembly(nodes, elements, STEEL, ThreadPool())
-    state = assembly.virgin()
-    force = assembly.force(nodes @ gradient.T, assembly.virgin(), state)
+    state, force = from_rest(assembly, nodes @ gradient.T)
     strain = (gradient + gradient.T) / 2
     stress = 205000 / 1.3 * (strain + 0.75 * np.trace(strain) * np.eye(3))
     expected = stress[[0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
@@ -132,11 +132,10 @@ def test_shear_follows_the_curve_and_unloads_elastically(law):
     plastic = np.linspace(1e-4, 0.15, 40)
     stress = np.interp(plastic, table.plastic_strain, table.stress)
     strain = np.outer(np.sqrt(3) / 2 * (plastic + stress / (3 * steel.shear)), np.eye(6)[3])
-    loaded, eased = State.virgin(40, steel), State.virgin(40, steel)
-    update(steel, strain, State.virgin(40, steel), loaded)
+    loaded = updated(steel, strain, State.virgin(40, steel))
     assert von_mises(loaded.stress) == pytest.approx(stress)
     assert loaded.plastic_strain == pytest.approx(plastic)
-    update(steel, strain - 1e-4 * np.eye(6)[3], loaded, eased)
+    eased = updated(steel, strain - 1e-4 * np.eye(6)[3], loaded)
     assert loaded.stress[:, 3] - eased.stress[:, 3] == pytest.approx(2e-4 * steel.shear)
     assert eased.plastic_strain == pytest.approx(plastic)
 

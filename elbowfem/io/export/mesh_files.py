@@ -65,11 +65,14 @@ def mirrored(mesh: Mesh, data: dict[str, Any]) -> tuple[Floats, Ints, dict[str, 
 
 
 def write_vtu(mesh: Mesh, path: Path, data: dict[str, Any] | None = None) -> None:
-    """Binary, because meshio's ASCII data is corrupt under NumPy 2."""
+    """Binary, because meshio's ASCII data is corrupt under NumPy 2.
+
+    It is not compressed: that saves a quarter of the size, and takes as long as the solve.
+    """
     data = data or {"zone": _zones(mesh)}
     grid = meshio.Mesh(mesh.nodes, [("hexahedron20", mesh.elements)], point_data=data)
     with replacing(path) as scratch:
-        meshio.write(scratch, grid, "vtu", binary=True)
+        meshio.write(scratch, grid, "vtu", binary=True, compression=None)
 
 
 def _write_msh(mesh: Mesh, path: Path) -> None:

@@ -3,7 +3,8 @@
 A front's columns are kept as *strips* of `WIDTH`: the inverse of the strip's diagonal block, and
 the rows below it, each column with its own scale. Substitution is bound by how fast memory can be
 read. So a compact factor holds those rows as 16-bit integers, *tiled* in the order in which they
-are read: `WIDTH` rows of each column in turn, padded with zeros at the end.
+are read: `WIDTH` rows of each column in turn, padded with zeros at the end. The columns are dealt
+among `GROUP` *streams*, because one core reads several streams at once faster than it reads one.
 """
 
 from typing import Any, NamedTuple
@@ -11,11 +12,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
-from elbowfem.solvers.kernels import inlined
 from elbowfem.solvers.linear.dissection import Tree
 from elbowfem.solvers.linear.lanes import (
     WIDTH,
     borrowing,
+    borrowing_part,
     load,
     multiply_add,
     prefetch,
@@ -26,13 +27,16 @@ from elbowfem.solvers.linear.lanes import (
 
 BLOCK = WIDTH * WIDTH
 GROUP = 4  # Columns that are worked on together, so that no product waits for the one before it.
-_AHEAD = 512
+_AHEAD = 512  # Entries of each stream that are on their way from memory.
+# Streams begin this far apart, in entries, modulo the cache's way, so that none evicts another.
+_WAY, _STAGGER = 2048, 544
 
 
 class Factor(NamedTuple):
-    """Front f's rows begin at `strips[start[f]]`, and its first strip is number `first_strip[f]`.
+    """`strips` holds the streams, one after another. Front f begins at `start[f]` in each.
 
-    Each strip has `BLOCK` of the `inverses` and `WIDTH` of the `scales`.
+    Its first strip is number `first_strip[f]`. Each strip has `BLOCK` of the `inverses` and `WIDTH`
+    of the `scales`.
     """
 
     strips: Any
@@ -50,10 +54,9 @@ def empty_factor(pivots: Ints, border: Ints, compact: bool) -> Factor:
     )
     start, first_strip = np.append(0, np.cumsum(sizes // GROUP)), np.append(0, np.cumsum(count))
     real = np.float32 if compact else np.float64
+    stream = start[-1] + -start[-1] % _WAY + _STAGGER
     return Factor(
-        strips=aligned(
-            GROUP * (start[-1] + -start[-1] % 2048 + 544), np.int16 if compact else real
-        ),
+        strips=aligned(GROUP * stream, np.int16 if compact else real),
         start=start,
         first_strip=first_strip,
         inverses=aligned(BLOCK * first_strip[-1], real),
@@ -67,7 +70,7 @@ def aligned(size: int, kind: Any) -> Any:
     return array[-array.ctypes.data % 64 // array.itemsize :][:size]
 
 
-@borrowing
+@borrowing_part
 def padded(rows: int) -> int:
     return (rows + WIDTH - 1) & -WIDTH
 
@@ -160,7 +163,7 @@ def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) ->
             x[np.uint64(first + i)] = work[i]
 
 
-@inlined
+@borrowing_part
 def _read(strips: Any, at: int, ahead: int, x: Reals) -> Any:
     """A tile of each stream, as floats like `x`. What lies `ahead` of them is asked for."""
     stream = len(strips) // GROUP
@@ -174,7 +177,7 @@ def _read(strips: Any, at: int, ahead: int, x: Reals) -> Any:
     )
 
 
-@borrowing
+@borrowing_part
 def _fetch(x: Reals, first: int, pivots: int, border: Ints, work: Reals) -> int:
     """Copy a front's rows of x into `work`, padded with zeros, and return how many there are."""
     split = padded(pivots)

@@ -8,7 +8,7 @@ BLAS is not used, because fronts are so thin that it spends a third of its time 
 Every matrix here is a place in the one array `work`, so the inner loops hold a single pointer.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from elbowfem.solvers.linear.factor import BLOCK, GROUP, Factor, padded
 from elbowfem.solvers.linear.lanes import (
     WIDTH,
     borrowing,
+    borrowing_part,
     has_wide_registers,
     load,
     masked,
@@ -31,7 +32,7 @@ from elbowfem.solvers.linear.lanes import (
 
 _PANEL = 64  # Columns that share one reading of the tiles, which may not fit any cache.
 _DEPTH = 160  # Columns in one product: both of its operands then stay in the first-level cache.
-_SMALL = 4  # Blocks of scratch: zeros, one being worked on, an inverse, and sums of squares.
+_SMALL = 3  # Blocks of scratch: one being worked on, an inverse, and sums of squares.
 _INTEGER_RANGE = 32000
 
 
@@ -80,13 +81,14 @@ def factorise(
     thread's scratch at `work[small]`.
     """
     columns, child_columns, runs, spans = indices
-    _clear(work, small, BLOCK)
+    zero: Any = np.int64(0)  # numba would compile a callee again for each plain constant.
+    yes: Any = np.bool_(True)
     for front in fronts:
         pivots = 3 * (tree.pivot_start[front + 1] - tree.pivot_start[front])
         border = 3 * (tree.border_start[front + 1] - tree.border_start[front])
         split, leaf = padded(pivots), tree.first_child[front] < 0
         rows, tiles = split + padded(border), small + _SMALL * BLOCK
-        _lay_out(columns, 0, split, rows, tiles + rows * split)
+        _lay_out(columns, zero, split, rows, tiles + rows * split)
         _lay_out(columns, split, rows, rows, updates[front])
         if leaf:
             for j in range(0, rows, WIDTH):
@@ -99,12 +101,13 @@ def factorise(
             for side, child in enumerate((tree.first_child[front], front - 1)):
                 places = tree.in_parent[tree.border_start[child] : tree.border_start[child + 1]]
                 size = padded(3 * len(places))
-                _lay_out(child_columns[side], 0, size, size, updates[child])
+                _lay_out(child_columns[side], zero, size, size, updates[child])
                 spans[side, 0], spans[side, 1] = 0, _find_runs(places, pivots, runs[side])
-        strip, kept, first = factor.first_strip[front], factor.start[front], 0
+        strip, kept, first = factor.first_strip[front], factor.start[front], zero
         while first < rows:
             last = min(first + _PANEL, pivots if first < split else split + border)
-            _subtract(work, columns, tiles, split, rows, first, last, 0, min(first, pivots), leaf)
+            done = min(first, pivots)
+            _subtract(work, columns, tiles, split, rows, first, last, zero, done, leaf)
             for j in range(first, last, WIDTH):
                 if not leaf:
                     _extend_add(work, columns, j, child_columns, runs, spans)
@@ -112,7 +115,7 @@ def factorise(
                     continue
                 width = min(WIDTH, last - j)
                 if j > first:
-                    _subtract(work, columns, tiles, split, rows, j, j + width, first, j, True)
+                    _subtract(work, columns, tiles, split, rows, j, j + width, first, j, yes)
                 if not _invert_root(work, columns[j] + j, rows - j, width, small, factor, strip):
                     return False
                 kept = _finish_strip(
@@ -123,7 +126,7 @@ def factorise(
     return True
 
 
-@borrowing
+@borrowing_part
 def _lay_out(columns: Ints, first: int, last: int, rows: int, at: int) -> None:
     """Place columns `first` to `last` from `at` on: row r of column c is at `columns[c]` + r."""
     for c in range(first, last):
@@ -132,13 +135,13 @@ def _lay_out(columns: Ints, first: int, last: int, rows: int, at: int) -> None:
         at += rows - top
 
 
-@borrowing
+@borrowing_part
 def _clear(work: Reals, at: int, count: int) -> None:
     for i in range(at, at + count, WIDTH):
         store(work, i, spread(0, work))
 
 
-@borrowing
+@borrowing_part
 def _subtract(
     work: Reals, columns: Ints, tiles: int, split: int, rows: int, first: int, last: int,
     start: int, stop: int, filled: bool,
@@ -170,7 +173,7 @@ def _subtract(
                         subtract_product(work, at, keep, 1, 8)
 
 
-@borrowing
+@borrowing_part
 def _invert_root(
     work: Reals, at: int, stride: int, width: int, small: int, factor: Factor, strip: int
 ) -> bool:
@@ -178,7 +181,7 @@ def _invert_root(
 
     The column operations that turn the block into L turn the identity into inv(L').
     """
-    transposed, inverse, zeros = small + BLOCK, small + 2 * BLOCK, spread(0, work)
+    transposed, inverse, zeros = small, small + BLOCK, spread(0, work)
     _clear(work, transposed, BLOCK)
     for j in range(width):
         work[np.uint64(transposed + j * WIDTH + j)] = 1.0
@@ -202,7 +205,7 @@ def _invert_root(
     return True
 
 
-@borrowing
+@borrowing_part
 def _finish_strip(
     work: Reals, column: int, j: int, rows: int, split: int, width: int, small: int,
     factor: Factor, kept: int, strip: int,
@@ -211,7 +214,7 @@ def _finish_strip(
 
     Returns where the strip ends in the factor.
     """
-    inverse, squares, zeros = small + 2 * BLOCK, small + 3 * BLOCK, spread(0, work)
+    inverse, squares, zeros = small + BLOCK, small + 2 * BLOCK, spread(0, work)
     tiles, columns = small + _SMALL * BLOCK + j * WIDTH, width + -width % GROUP
     _clear(work, squares, BLOCK)
     for i in range(j + WIDTH, rows, WIDTH):
@@ -249,7 +252,7 @@ def _finish_strip(
     return kept
 
 
-@borrowing
+@borrowing_part
 def _add_element(
     matrices: Reals, e: int, coming: int, places: Ints, pivots: int, work: Reals, columns: Ints
 ) -> None:
@@ -272,7 +275,7 @@ def _add_element(
                     work[np.uint64(at + j)] += value if a != b or j >= i else 0
 
 
-@borrowing
+@borrowing_part
 def _find_runs(places: Ints, pivots: int, runs: Ints) -> int:
     """Divide a child's rows into runs that stay together within one block of the parent's rows.
 
@@ -290,7 +293,7 @@ def _find_runs(places: Ints, pivots: int, runs: Ints) -> int:
     return count
 
 
-@borrowing
+@borrowing_part
 def _extend_add(
     work: Reals, columns: Ints, j: int, child_columns: Ints, runs: Ints, spans: Ints
 ) -> None:

@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-from elbowfem.solvers.kernels import Function, kernel
+from elbowfem.solvers.kernels import Function, inlined, kernel
 
 WIDTH = 16
 
@@ -22,6 +22,11 @@ def borrowing(function: Function) -> Function:
     Each count is an atomic instruction, for which threads wait on one another.
     """
     return kernel(function, _nrt=False)
+
+
+def borrowing_part(function: Function) -> Function:
+    """A part of such a kernel."""
+    return inlined(function, _nrt=False)
 
 
 class _Lanes(types.Type):

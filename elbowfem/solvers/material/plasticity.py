@@ -106,7 +106,7 @@ def updated(steel: Steel, strain: Floats, old: State) -> State:
 
 @kernel
 def _return_each(steel: Steel, history: Floats, points: Floats) -> None:
-    pieces = np.zeros(BATCH, np.uint32)
+    pieces = np.zeros(BATCH, np.int64)
     for batch in range(len(points)):
         radial_return(steel, history[batch, 0], pieces, points[batch, 0])
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from elbowfem.arrays import Floats, Ints, Reals
-from elbowfem.solvers.kernels import kernel
+from elbowfem.solvers.kernels import inlined, kernel
 
 _PAIRS = 12
 
@@ -64,7 +64,7 @@ def _store(
     return curvature
 
 
-@kernel
+@inlined
 def _dot(a: Reals, b: Floats) -> float:
     result = 0.0
     for i in range(len(b)):
