@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from queue import SimpleQueue
+from threading import Thread
 from typing import Any, TypeVar
 
 import numba
@@ -18,7 +19,6 @@ from elbowfem.solvers.kernel_cache import subfolder_name
 from elbowfem.solvers.kernel_files import KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Item = TypeVar("Item")
 
 # Reordered sums let loops vectorise. NaN keeps its meaning, so a bad state is still seen.
 _FAST = "contract", "reassoc", "nsz", "arcp"
@@ -75,29 +75,65 @@ def _blas() -> Any:
     return ThreadpoolController().select(user_api="blas")
 
 
+class _Helper:
+    """A thread that runs what it is asked to. A future would double the cost of asking."""
+
+    def __init__(self, number: int) -> None:
+        self.asked: SimpleQueue[Callable[[int], Any] | None] = SimpleQueue()
+        self.answers: SimpleQueue[tuple[Any, BaseException | None]] = SimpleQueue()
+        self.thread = Thread(target=self._serve, args=[number], daemon=True)
+        self.thread.start()
+
+    def _serve(self, number: int) -> None:
+        while work := self.asked.get():
+            try:
+                self.answers.put((work(number), None))
+            except BaseException as error:
+                self.answers.put((None, error))
+
+
 class ThreadPool:
-    """Threads that run kernels side by side, each with a single-threaded BLAS."""
+    """The caller's thread and its `helpers`, which run kernels side by side."""
 
-    def __init__(self, size: int = 1, executor: ThreadPoolExecutor | None = None) -> None:
-        self.size, self._executor = size, executor
+    def __init__(self, helpers: Sequence[_Helper] = ()) -> None:
+        self.size, self._helpers = 1 + len(helpers), helpers
 
-    def each(self, work: Callable[[Item], Any], items: Sequence[Item]) -> list[Any]:
-        if self._executor is None or len(items) < 2:
-            return [work(item) for item in items]
-        others = [self._executor.submit(work, item) for item in items[1:]]
-        return [work(items[0]), *(future.result() for future in others)]
+    def each(self, work: Callable[[int], Any]) -> list[Any]:
+        """Call `work` in every thread, with that thread's number."""
+        if not self._helpers:
+            return [work(0)]
+        for helper in self._helpers:
+            if not helper.thread.is_alive():
+                raise RuntimeError("this pool's threads have ended")
+            helper.asked.put(work)
+        try:
+            first = work(0)
+        finally:
+            answers = [helper.answers.get() for helper in self._helpers]
+        for _, error in answers:
+            if error:
+                raise error
+        return [first, *(answer for answer, _ in answers)]
 
     def split(self, work: Callable[[int, int], Any], count: int) -> list[Any]:
         """Call `work(start, stop)` on an equal part of `range(count)` in each thread."""
-        edges = [count * i // self.size for i in range(self.size + 1)]
-        return self.each(lambda i: work(edges[i], edges[i + 1]), range(self.size))
+        return self.each(lambda i: work(count * i // self.size, count * (i + 1) // self.size))
 
 
 @contextmanager
 def thread_pool_for(elements: int, threads: int | None) -> Iterator[ThreadPool]:
-    """A pool of `threads`; by default, for a large mesh, of as many as BLAS is allowed."""
+    """A pool of `threads`; by default, for a large mesh, of as many as BLAS is allowed.
+
+    Meanwhile, BLAS itself has one.
+    """
     if threads is None:
         allowed = min((library["num_threads"] for library in _blas().info()), default=1)
         threads = allowed if elements >= _PARALLEL_ELEMENTS else 1
-    with _blas().limit(limits=1), ThreadPoolExecutor(max(1, threads - 1)) as executor:
-        yield ThreadPool(threads, executor if threads > 1 else None)
+    helpers = [_Helper(number) for number in range(1, threads)]
+    try:
+        with _blas().limit(limits=1):
+            yield ThreadPool(helpers)
+    finally:
+        for helper in helpers:
+            helper.asked.put(None)
+            helper.thread.join()

@@ -30,6 +30,16 @@ def test_help_imports_nothing_heavy():
     assert not imported & set(heavy.split())
 
 
+def test_a_solve_imports_no_library_that_it_does_not_use(tmp_path):
+    case = write(tmp_path / "case.toml", CASE)
+    assert run("solve", case, "-o", tmp_path / "first", "--no-report").status == 0
+    command = [sys.executable, "-X", "importtime", "-m", "elbowfem", "solve", case, "--no-report"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True)
+    imported = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+    assert "numba" in imported
+    assert not imported & {"scipy.linalg", "scipy.sparse", "skfem", "matplotlib", "pint"}
+
+
 def test_every_public_name_is_there():
     assert all(getattr(elbowfem, name).__name__ == name for name in elbowfem.__all__)
     assert run("--version").out == f"elbowfem {elbowfem.__version__}\n"

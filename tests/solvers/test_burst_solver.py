@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from elbowfem import SolverError
 from elbowfem.analytic.membrane import plain_pipe_limit
 from elbowfem.geometry import build_mesh, hexahedron
-from elbowfem.solvers.finite_strain import FiniteAssembly
+from elbowfem.solvers.finite_strain import FiniteAssembly, half_log
 from elbowfem.solvers.kernels import ThreadPool, thread_pool_for
 from elbowfem.solvers.loads.pressure import PressureLoad
 from elbowfem.solvers.material.hardening import continued_curve, hardening_exponent, hardening_of
@@ -63,6 +63,12 @@ def test_forces_have_a_potential_when_the_stress_and_strain_axes_differ():
         return (up - down) / 2e-5
 
     assert np.vdot(a, slope(b)) == pytest.approx(np.vdot(b, slope(a)), rel=1e-6)
+
+
+def test_the_logarithm_has_double_precision_and_no_value_outside_its_range():
+    values = [*np.geomspace(1e-300, 1e300, 501), *np.linspace(0.4, 2.5, 500), 1 + 1e-12, 1.0]
+    assert [*map(half_log, values)] == pytest.approx(np.log(values) / 2, rel=1e-15, abs=0)
+    assert np.isnan([*map(half_log, (0.0, -1.0, math.inf, math.nan))]).all()
 
 
 def test_an_element_that_is_inside_out_has_no_force():

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import elbowfem
+from elbowfem.disk_cache import kept_or_made
 from elbowfem.solvers import kernel_cache, kernels
 from elbowfem.solvers.kernel_cache import kernel_sources, subfolder_name
 
@@ -112,3 +113,12 @@ def test_a_full_disk_costs_one_warning_and_leaves_no_file(monkeypatch, tmp_path,
     assert (double(4), double(0.25)) == (8, 0.5)
     assert caplog.text.count("No space left") == 1
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
+
+
+def test_what_is_kept_is_made_once_and_again_if_it_is_damaged(monkeypatch, tmp_path):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    make = iter([b"first", b"second"]).__next__
+    assert kept_or_made("table", make) == kept_or_made("table", make) == b"first"
+    [file] = tmp_path.rglob("table")
+    file.write_bytes(file.read_bytes().replace(b"first", b"frost"))
+    assert kept_or_made("table", make) == kept_or_made("table", make) == b"second"

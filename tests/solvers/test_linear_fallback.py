@@ -30,7 +30,7 @@ def _no_compilation(monkeypatch):
 
 
 def _wrong_answer(monkeypatch):
-    monkeypatch.setattr(factor, "backward", lambda *_: None)
+    monkeypatch.setattr(factor, "backward", lambda *given: given[3].fill(0))
 
 
 @pytest.mark.parametrize("fault", [_no_import, _no_compilation, _wrong_answer])

@@ -14,6 +14,7 @@ from elbowfem.solvers.linear.multifrontal import Multifrontal
 from elbowfem.solvers.material.hardening import hardening_of, power_exponent
 from elbowfem.solvers.material.plasticity import State, steel_of, updated, von_mises
 from elbowfem.solvers.recovery.nodal import Recovery
+from elbowfem.solvers.stepping.lbfgs import Lbfgs
 from solvers.cases import CAPPED, x42
 from solvers.reference import Reference
 
@@ -97,7 +98,7 @@ def test_patch():
 
 
 @pytest.mark.parametrize(
-    ("backend", "threads"), [(Multifrontal, 1), (Multifrontal, 2), (SuperLU, 1)]
+    ("backend", "threads"), [(Multifrontal, 1), (Multifrontal, 2), (Multifrontal, 5), (SuperLU, 1)]
 )
 @pytest.mark.parametrize(("compact", "tolerance"), [(False, 1e-10), (True, 0.02)])
 def test_the_factor_solves_and_follows_a_change(
@@ -123,6 +124,53 @@ def test_the_factor_solves_and_follows_a_change(
         matrices[changed] *= -1
         with pytest.raises(NotPositiveDefiniteError):
             cholesky.factorise(matrices, changed)
+
+
+def test_the_factor_does_not_depend_on_which_thread_takes_a_branch(mesh, yielded):
+    assembly, _, state, _ = yielded
+    matrices = element_matrices(assembly, state, np.float32)
+    matrices[:, range(60), range(60)] *= 1.01
+    tree, answers = dissect(mesh.elements, mesh.grid_coordinates, len(mesh.nodes)), set()
+    with thread_pool_for(0, 4) as pool:
+        for _ in range(10):
+            cholesky = Cholesky(tree, pool, compact=True)
+            cholesky.factorise(matrices, np.ones(len(matrices), bool))
+            answers.add(cholesky.solve(mesh.nodes).tobytes())
+    assert len(answers) == 1
+
+
+@pytest.mark.parametrize("failing", [0, 2])
+def test_any_threads_error_reaches_the_caller_and_leaves_the_pool_in_step(failing):
+    with thread_pool_for(0, 3) as pool:
+        with pytest.raises(ZeroDivisionError):
+            pool.each(lambda thread: 1 / (thread - failing))
+        assert pool.split(range, 7) == [range(2), range(2, 4), range(4, 7)]
+    with pytest.raises(RuntimeError, match="ended"):
+        pool.each(str)
+
+
+def test_lbfgs_is_the_bfgs_update_of_the_inverse():
+    generator = np.random.default_rng(5)
+    stiffness = np.cov(generator.normal(size=(30, 90)))
+    inverse, lbfgs, load = 0.7 * np.eye(30), Lbfgs(30), generator.normal(size=(10, 3))
+    for step in generator.normal(size=(6, 30)):
+        assert lbfgs.direction(load, np.copy, 0.7).ravel() == pytest.approx(
+            inverse @ load.ravel(), abs=1e-5
+        )
+        fall = stiffness @ step
+        lbfgs.remember(step, fall, 0 * fall, np.zeros(0))
+        turn = np.eye(30) - np.outer(step, fall) / (step @ fall)
+        inverse = turn @ inverse @ turn.T + np.outer(step, step) / (step @ fall)
+
+
+def test_a_state_does_not_depend_on_the_strains_tried_before_it(mesh, yielded):
+    """Each point first tries the piece of the curve on which it last ended."""
+    _, displacement, _, _ = yielded
+    used = Assembly(mesh.nodes, mesh.elements, STEEL, ThreadPool())
+    for scale in 300, 2, 40, 41, 1:
+        fresh = Assembly(mesh.nodes, mesh.elements, STEEL, ThreadPool())
+        one, other = (from_rest(assembly, scale * displacement)[0] for assembly in (used, fresh))
+        assert (one.history == other.history).all()
 
 
 @pytest.mark.parametrize("law", ["power", "bilinear", "perfect", "asme"])

@@ -18,10 +18,11 @@ _LEAF_ELEMENTS = 8
 class Tree(NamedTuple):
     """Fronts are numbered children first; front f's second child is f - 1.
 
-    Front f spans `element_order[first_element[f] : last_element[f]]`. Nodes are renumbered by
-    `position`. Its pivots are `pivot_start[f]` up to `pivot_start[f + 1]`, and its border is
-    `border[border_start[f] : border_start[f + 1]]`, rising. `in_parent` runs beside `border`,
-    and `in_leaf` (m, 20) beside the elements: each gives a node's row in the front that takes it.
+    Front f spans `element_order[first_element[f] : last_element[f]]`. Nodes are numbered by their
+    place in `node_order`. Its pivots are `pivot_start[f]` up to `pivot_start[f + 1]`, and its
+    border is `border[border_start[f] : border_start[f + 1]]`, rising. `in_parent` runs beside
+    `border`, and `in_leaf` (m, 20) beside the elements: each gives a node's row in the front that
+    takes it.
     """
 
     elements: Ints
@@ -30,7 +31,7 @@ class Tree(NamedTuple):
     first_element: Ints
     last_element: Ints
     element_order: Ints
-    position: Ints
+    node_order: Ints
     pivot_start: Ints
     border_start: Ints
     border: Ints
@@ -52,12 +53,12 @@ def dissect(elements: Ints, grid_coordinates: Floats, node_count: int) -> Tree:
     order = orders[0].copy()
     owner, first_use = _owners(elements[order], parent, first_child, first, last, node_count)
     # Within a front, nodes go in the order of the elements, so borders are long unbroken runs.
-    position = np.empty(node_count, np.int64)
-    position[np.argsort(owner * elements.size + first_use)] = np.arange(node_count)
+    nodes, position = np.argsort(owner * elements.size + first_use), np.empty(node_count, np.int64)
+    position[nodes] = np.arange(node_count)
     pivot_start = np.append(0, np.cumsum(np.bincount(owner, minlength=len(parent))))
     renumbered = position[elements]
     borders = _borders(renumbered, order, first_child, first, last, pivot_start)
-    return Tree(elements, first_child, depth, first, last, order, position, pivot_start, *borders)
+    return Tree(elements, first_child, depth, first, last, order, nodes, pivot_start, *borders)
 
 
 @kernel

@@ -76,26 +76,17 @@ def padded(rows: int) -> int:
 
 
 @borrowing
-def to_factor_order(position: Ints, vectors: Floats, x: Reals) -> None:
-    """Copy `vectors` (n, 3) into `x` (3 n,), in the order of elimination."""
-    for node in range(len(position)):
-        for i in range(3):
-            x[np.uint64(3 * position[node] + i)] = vectors[node, i]
+def forward(tree: Tree, fronts: Ints, factor: Factor, force: Floats, x: Reals, work: Reals) -> None:
+    """Solve L y = x + `force` over `fronts`, children first. `work` has room for any front.
 
-
-@borrowing
-def to_mesh_order(position: Ints, x: Reals, vectors: Floats) -> None:
-    """The inverse of `to_factor_order`."""
-    for node in range(len(position)):
-        for i in range(3):
-            vectors[node, i] = x[np.uint64(3 * position[node] + i)]
-
-
-@borrowing
-def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> None:
-    """Solve L y = x in place over `fronts`, children first. `work` has room for any front."""
+    `force` (n, 3) is in the mesh's order. x (3 n,) is in that of elimination, and becomes y.
+    """
     strips, start, first_strip, inverses, scales = factor
     zeros, one = spread(0, x), spread(1, x)
+    for front in fronts:  # All at once, before the factor drives the force out of the cache.
+        for i in range(tree.pivot_start[front], tree.pivot_start[front + 1]):
+            for k in range(3):
+                x[np.uint64(3 * i + k)] += force[np.uint64(tree.node_order[np.uint64(i)]), k]
     for front in fronts:
         first, last = 3 * tree.pivot_start[front], 3 * tree.pivot_start[front + 1]
         border = tree.border[tree.border_start[front] : tree.border_start[front + 1]]
@@ -131,8 +122,13 @@ def forward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> 
 
 
 @borrowing
-def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) -> None:
-    """Solve L' y = x in place over `fronts`, in reverse. The tiles, too, are read backwards."""
+def backward(
+    tree: Tree, fronts: Ints, factor: Factor, movement: Floats, x: Reals, work: Reals
+) -> None:
+    """Solve L' y = x in place over `fronts`, in reverse, and copy y into `movement` (n, 3).
+
+    The tiles, too, are read backwards.
+    """
     strips, start, first_strip, inverses, scales = factor
     for front in fronts[::-1]:
         first, last = 3 * tree.pivot_start[front], 3 * tree.pivot_start[front + 1]
@@ -161,6 +157,10 @@ def backward(tree: Tree, fronts: Ints, factor: Factor, x: Reals, work: Reals) ->
                 work[np.uint64(j + c)] = total(multiply_add(column, values, spread(0, x)))
         for i in range(pivots):
             x[np.uint64(first + i)] = work[i]
+    for front in fronts:
+        for i in range(tree.pivot_start[front], tree.pivot_start[front + 1]):
+            for k in range(3):
+                movement[np.uint64(tree.node_order[np.uint64(i)]), k] = x[np.uint64(3 * i + k)]
 
 
 @borrowing_part

@@ -2,11 +2,13 @@
 
 The tree of fronts is cut into a *trunk* and its *branches*. A branch keeps the stiffness that it
 hands to the trunk, so it is factorised again only if one of its elements has changed: a far field
-that stays elastic stays condensed. Branches are also what threads share out.
+that stays elastic stays condensed. Threads share the branches out.
 
 A *compact* factor is computed in single precision and kept in 16 bits. That costs no accuracy,
 because the factor only ever proposes corrections, and residuals are always in double.
 """
+
+from itertools import count
 
 import numpy as np
 
@@ -15,7 +17,8 @@ from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.linear import factor, fronts
 from elbowfem.solvers.linear.dissection import Tree
 
-_BRANCHES = 12  # Roughly.
+_BRANCHES = 12  # Roughly, in a condensed factor.
+_SHARES = 4  # No branch is more than this fraction of one thread's work, so all end together.
 
 
 class Multifrontal:
@@ -28,90 +31,113 @@ class Multifrontal:
         self._factor = factor.empty_factor(pivots, border, compact)
         self.precision, self.entries = self._factor.scales.dtype, len(self._factor.strips)
         self.cost = float(5 + self.operations.sum() / (60 * self.entries))
-        longest = (pivots + border).max() + 2 * factor.BLOCK
-        self._rows = [factor.aligned(longest, self.precision) for _ in range(pool.size)]
+        longest, threads = (pivots + border).max() + 2 * factor.BLOCK, range(pool.size)
+        self._rows = [factor.aligned(longest, self.precision) for _ in threads]
+        self._vectors = [factor.aligned(pivots.sum(), self.precision) for _ in threads]
 
         # Children come first, so a subtree starts at the first front within its elements.
         self._starts = np.searchsorted(tree.last_element, tree.first_element, side="right")
-        # Threads share a substitution by its entries, and a factorisation by its operations.
-        self._trunk, self._groups = self._partition(self._factor.start)
-        self._work_trunk, self._work_groups = self._partition(np.r_[0, np.cumsum(self.operations)])
+        self._shared, self._groups = self._partition(self._factor.start)
         owner = np.repeat(np.arange(len(pivots)), pivots)
-        self._group_rows = [np.isin(owner, group) for group in self._groups[1:]]
+        self._shared_rows = np.flatnonzero(np.isin(owner, self._shared))
 
-        size, trunk = tree.last_element - tree.first_element, self._work_trunk
-        if condensed:
-            large = (size > 1.5 * size[-1] / _BRANCHES) & (tree.first_child >= 0)
-            trunk = np.union1d(trunk, np.flatnonzero(large))
-        tops = np.setdiff1d(np.r_[tree.first_child[trunk], trunk - 1, len(size) - 1], trunk)
-        self._branch = np.arange(len(size))  # The top of each front's branch, or itself.
-        for top in tops:
-            self._branch[self._starts[top] : top] = top
-
+        self._parent, self._tops = self._branches(condensed)
         self._scratch = fronts.scratch_size(pivots, border)
-        self._indices = [fronts.Indices.for_rows(longest) for _ in range(pool.size)]
-        starts, room = self._place_updates(fronts.update_size(border), np.r_[tops, trunk])
+        self._indices = [fronts.Indices.for_rows(longest) for _ in threads]
+        starts, room = self._place_updates(fronts.update_size(border))
         self._updates = pool.size * self._scratch + starts
         self._work = factor.aligned(pool.size * self._scratch + room, self.precision)
         self._stale = np.ones(len(tree.element_order), bool)
 
-    def _place_updates(self, sizes: Ints, kept: Ints) -> tuple[Ints, int]:
-        """Where each front's update starts, and the room for all.
+    def _branches(self, condensed: bool) -> tuple[dict[int, int], list[int]]:
+        """The trunk, as its children's parents, and the branches' tops in the order to take them.
+
+        Threads begin with those that have the most work between them and the end.
+        """
+        tree, threads = self.tree, self.pool.size
+        size, cumulative = tree.last_element - tree.first_element, np.cumsum(self.operations)
+        below = cumulative - (cumulative - self.operations)[self._starts]
+        large = condensed & (size > 1.5 * size[-1] / _BRANCHES)
+        large |= (threads > 1) & (below > below[-1] / (_SHARES * threads))
+        trunk = np.flatnonzero(large & (tree.first_child >= 0)).tolist()
+        parent, above = {}, {len(size) - 1: 0.0}
+        for front in reversed(trunk):
+            for child in int(tree.first_child[front]), front - 1:
+                parent[child], above[child] = front, above[front] + self.operations[front]
+        tops = sorted(above.keys() - set(trunk))
+        return parent, sorted(tops, key=lambda top: -(above[top] + below[top]) * (threads > 1))
+
+    def _place_updates(self, sizes: Ints) -> tuple[Ints, int]:
+        """Where each thread starts each front's update, (threads, fronts), and the room for all.
 
         An update is needed only until its parent is done, so fronts on one thread, level and side
-        of the tree take turns in one slot. The fronts `kept` have a slot each.
+        of the tree take turns in one slot. Those that the trunk takes in have a slot each.
         """
-        tree = self.tree
+        tree, kept = self.tree, list(self._parent)
         slot = 2 * tree.depth + np.isin(np.arange(len(sizes)), tree.first_child)
-        for thread, group in enumerate(self._work_groups):
-            slot[group] += thread * 2 * (tree.depth.max() + 1)
-        slot[kept] = slot.max() + 1 + np.arange(len(kept))
-        room = np.zeros(slot.max() + 1, np.int64)
-        np.maximum.at(room, slot, sizes)
-        return (np.cumsum(room) - room)[slot], int(room.sum())
+        slots = slot + (slot.max() + 1) * np.arange(self.pool.size)[:, None]
+        slots[:, kept] = slots.max() + 1 + np.arange(len(kept))
+        room = np.zeros(slots.max() + 1, np.int64)
+        np.maximum.at(room, slots.ravel(), np.tile(sizes, self.pool.size))
+        return (np.cumsum(room) - room)[slots], int(room.sum())
 
     def factorise(self, matrices: Reals, changed: Flags) -> bool:
         """Factorise the sum of `matrices` (m, 60, 60), of which `changed` (m,) are new.
 
-        Returns whether the sum is positive definite.
+        Returns whether the sum is positive definite. Each thread takes the next branch that is
+        left, and whichever brings a front of the trunk its second child goes on to that front.
+        The result does not depend on which thread that is.
         """
-        tree = self.tree
+        tree, parent = self.tree, self._parent
         self._stale |= changed
         stale = np.append(0, np.cumsum(self._stale[tree.element_order]))
-        due = (stale[tree.last_element] > stale[tree.first_element])[self._branch]
+        due = stale[tree.last_element] > stale[tree.first_element]
+        tops, arrivals = iter(self._tops), {front: count() for front in parent.values()}
 
-        def eliminate(which: Ints, thread: int) -> bool:
-            places = self._work, self._updates, thread * self._scratch, self._indices[thread]
-            return fronts.factorise(tree, which[due[which]], matrices, *places, self._factor)
+        def eliminate(thread: int) -> bool:
+            room = self._work, self._updates[thread], thread * self._scratch, self._indices[thread]
+            for top in tops:
+                first, last = self._starts[top], top
+                while True:
+                    which = np.arange(first, last + 1)
+                    if due[last] and not fronts.factorise(
+                        tree, which, matrices, *room, self._factor
+                    ):
+                        return False
+                    if last not in parent or next(arrivals[parent[last]]) == 0:
+                        break
+                    first = last = parent[last]
+            return True
 
-        groups = self._work_groups
-        definite = all(self.pool.each(lambda i: eliminate(groups[i], i), range(len(groups))))
-        definite = definite and eliminate(self._work_trunk, 0)
+        definite = all(self.pool.each(eliminate))
         self._stale &= not definite
         return definite
 
     def solve(self, load: Floats) -> Floats:
         """The displacement (n, 3) under `load` (n, 3), as nearly as the factor knows it."""
-        tree, kept, groups, rows = self.tree, self._factor, self._groups, self._rows
-        x, threads = np.empty(load.size, self.precision), range(len(groups))
-        factor.to_factor_order(tree.position, load, x)
-        # Branches meet in the trunk's rows, so each other thread adds to a vector of its own.
-        parts = [x, *(x * own for own in self._group_rows)]
-        for part in parts[1:]:
-            x -= part
-        self.pool.each(lambda i: factor.forward(tree, groups[i], kept, parts[i], rows[i]), threads)
-        for part in parts[1:]:
-            x += part
-        if len(self._trunk):
-            factor.forward(tree, self._trunk, kept, x, rows[0])
-            factor.backward(tree, self._trunk, kept, x, rows[0])
-        self.pool.each(lambda i: factor.backward(tree, groups[i], kept, x, rows[i]), threads)
-        displacement = np.empty_like(load)
-        factor.to_mesh_order(tree.position, x, displacement)
+        tree, kept, groups, shared = self.tree, self._factor, self._groups, self._shared_rows
+        displacement, vectors, rows = np.empty_like(load), self._vectors, self._rows
+
+        def forward(i: int) -> None:
+            vectors[i].fill(0)
+            factor.forward(tree, groups[i], kept, load, vectors[i], rows[i])
+
+        # Threads meet in the shared fronts' rows, so each has a vector of its own.
+        self.pool.each(forward)
+        if len(self._shared):
+            x, *others = vectors
+            x[shared] += sum(other[shared] for other in others)
+            factor.forward(tree, self._shared, kept, load, x, rows[0])
+            factor.backward(tree, self._shared, kept, displacement, x, rows[0])
+            for other in others:
+                other[shared] = x[shared]
+        self.pool.each(
+            lambda i: factor.backward(tree, groups[i], kept, displacement, vectors[i], rows[i])
+        )
         return displacement
 
-    def _partition(self, cumulative: Floats | Ints) -> tuple[Ints, list[Ints]]:
-        """The fronts that one thread does last, and each thread's subtrees, to finish soonest.
+    def _partition(self, cumulative: Ints) -> tuple[Ints, list[Ints]]:
+        """The fronts that are shared in a substitution, and each thread's subtrees below them.
 
         Front f costs `cumulative[f + 1] - cumulative[f]`.
         """

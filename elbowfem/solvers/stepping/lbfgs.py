@@ -40,6 +40,8 @@ class Lbfgs:
         self, residual: Floats, solve: Callable[[Floats], Floats], scale: float
     ) -> Floats:
         """The updated inverse times `residual` (n, 3), where it began as `scale` times `solve`."""
+        if not len(self._slots):
+            return scale * solve(residual)
         memory = self._slots, self._steps, self._changes, self._curvatures
         weights, reduced = np.empty(_PAIRS), residual.copy()
         _first_loop(*memory, weights, reduced.ravel())
@@ -72,6 +74,16 @@ def _dot(a: Reals, b: Floats) -> float:
     return result
 
 
+@inlined
+def _add_and_dot(x: Floats, weight: float, added: Reals, other: Reals) -> float:
+    """x += `weight` `added`, and then x . `other`, in one pass through memory."""
+    result = 0.0
+    for i in range(len(x)):
+        x[i] += weight * added[i]
+        result += other[i] * x[i]
+    return result
+
+
 @kernel
 def _first_loop(
     slots: Ints, steps: Reals, changes: Reals, curvatures: Floats, weights: Floats, x: Floats
@@ -80,10 +92,11 @@ def _first_loop(
 
     The `steps` s and `changes` of residual y are (pairs, 3 n), and `slots` are newest first.
     """
-    for k in slots:
-        weight = weights[k] = _dot(steps[k], x) / curvatures[k]
-        for i in range(len(x)):
-            x[i] -= weight * changes[k, i]
+    product = _dot(steps[slots[0]], x)
+    for place, k in enumerate(slots):
+        weights[k] = product / curvatures[k]
+        coming = slots[min(place + 1, len(slots) - 1)]
+        product = _add_and_dot(x, -weights[k], changes[k], steps[coming])
 
 
 @kernel
@@ -97,9 +110,10 @@ def _second_loop(
     x: Floats,
 ) -> None:
     """x *= `scale`, and then, oldest first, x += (w_k - y_k . x/(s_k . y_k)) s_k."""
+    product, oldest = 0.0, changes[slots[-1]]
     for i in range(len(x)):
         x[i] *= scale
-    for k in slots[::-1]:
-        weight = weights[k] - _dot(changes[k], x) / curvatures[k]
-        for i in range(len(x)):
-            x[i] += weight * steps[k, i]
+        product += oldest[i] * x[i]
+    for place in range(len(slots) - 1, -1, -1):
+        k, coming = slots[place], slots[max(place - 1, 0)]
+        product = _add_and_dot(x, weights[k] - product / curvatures[k], steps[k], changes[coming])
