@@ -24,6 +24,7 @@ from elbowfem.solvers.batches import (
     put_vector,
     scaled,
     scatter,
+    shared_out,
     tensor_at,
     transposed,
     unpacked,
@@ -52,7 +53,8 @@ class Assembly:
 
     def __init__(self, nodes: Floats, elements: Ints, steel: Steel, pool: ThreadPool) -> None:
         self.nodes, self.elements, self.steel, self.pool = nodes, elements, steel, pool
-        self._mesh = Batches(elements)
+        firsts = pool.edges(-(-len(elements) // BATCH))[:-1]
+        self._mesh, self._spare_nodes = shared_out(elements, len(nodes), firsts)
         self._mapping = mapping(self._mesh, nodes.ravel())
         self.volume = unpacked(self._mapping, VOLUME, VOLUME + BATCH, 8 * len(elements)).ravel()
         self.thermal_strain = 0.0  # What free steel would stretch by; it makes no stress.
@@ -89,11 +91,22 @@ class Assembly:
     def _evaluate(self, displacement: Floats, history: Floats, points: Floats) -> Floats:
         shape = self._mesh, self._mapping, displacement.ravel(), self.thermal_strain
         material = self.steel, history, self._pieces, points
-        first, *others = self.pool.split(
-            lambda start, stop: self._kernel(*shape, *material, start, stop), len(self._mapping)
+        force = self._no_force()
+        self.pool.split(
+            lambda start, stop: self._kernel(*shape, *material, force, start, stop),
+            len(self._mapping),
         )
-        force: Floats = sum(others, first)
-        return force.reshape(-1, 3)
+        return self._at_nodes(force)
+
+    def _no_force(self) -> Floats:
+        return np.zeros(self.nodes.size + 3 * len(self._spare_nodes))
+
+    def _at_nodes(self, force: Floats) -> Floats:
+        """(n, 3), from the force at all the targets."""
+        vectors = force.reshape(-1, 3)
+        if len(self._spare_nodes):
+            _add_spares(self._spare_nodes, vectors)
+        return vectors[: len(self.nodes)]
 
     def _tangents(
         self, mapping: Floats, state: State, geometric: float, which: Ints, matrices: Reals
@@ -106,6 +119,14 @@ class Assembly:
             ),
             len(which),
         )
+
+
+@kernel
+def _add_spares(nodes: Ints, vectors: Floats) -> None:
+    first = len(vectors) - len(nodes)
+    for k, node in enumerate(nodes):
+        for i in range(3):
+            vectors[np.uint64(node), i] += vectors[np.uint64(first + k), i]
 
 
 @kernel
@@ -128,14 +149,14 @@ def mapping(mesh: Batches, places: Floats) -> Floats:
 @kernel
 def small_strain_forces(
     mesh: Batches, mapping: Floats, displacement: Floats, thermal: float, steel: Steel,
-    history: Floats, pieces: Ints, points: Floats, start: int, stop: int,
-) -> Floats:  # fmt: skip
-    """The internal force (3 n,) of batches `start` to `stop`: f_a = sum_p V_p stress_p grad N_a.
+    history: Floats, pieces: Ints, points: Floats, force: Floats, start: int, stop: int,
+) -> None:  # fmt: skip
+    """Add the internal force of batches `start` to `stop`: f_a = sum_p V_p stress_p grad N_a.
 
     Unless `points` is empty, it gets the rows of each point as `radial_return` leaves them.
     """
     spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
-    force, point = np.zeros_like(displacement), np.empty(POINT)
+    point = np.empty(POINT)
     for batch in range(start, stop):
         gather(mesh, batch, displacement, spare, slopes)
         for q in range(8):
@@ -145,7 +166,6 @@ def small_strain_forces(
             for i in range(POINT if len(points) else 0):
                 points[batch, q, i] = point[i]
         scatter(mesh, batch, slopes, spare, force)
-    return force
 
 
 @inlined

@@ -64,11 +64,31 @@ TO_NODES = Folded.of(_GRADIENTS, _SLOPE_PAIRS, _NODE_PAIRS)
 
 
 class Batches(NamedTuple):
-    """A mesh's `elements` (m, 20), with the gradients of their shape functions."""
+    """A mesh's `elements` (m, 20), with the gradients of their shape functions.
+
+    `targets` (m, 20) are where their nodes' forces are summed.
+    """
 
     elements: Ints
+    targets: Ints
     to_points: Folded = TO_POINTS
     to_nodes: Folded = TO_NODES
+
+
+def shared_out(elements: Ints, nodes: int, firsts: list[int]) -> tuple[Batches, Ints]:
+    """For threads that begin at batches `firsts`: the mesh, and the nodes of its spare targets.
+
+    A node belongs to the first thread that has it. Any other's force on it goes to a spare target,
+    past the `nodes`. Adding those last gives each node the very sum that one thread would.
+    """
+    if len(firsts) == 1:
+        return Batches(elements, elements), np.zeros(0, np.int64)
+    thread = np.searchsorted(firsts, np.arange(elements.size) // (20 * BATCH), side="right")
+    targets, owner = elements.flatten(), np.full(nodes, len(firsts))
+    np.minimum.at(owner, targets, thread)
+    spare = np.flatnonzero(owner[targets] != thread)
+    targets[spare] = nodes + np.arange(len(spare))
+    return Batches(elements, targets.reshape(-1, 20)), elements.ravel()[spare]
 
 
 @inlined
@@ -86,8 +106,8 @@ def gather(mesh: Batches, batch: int, values: Floats, spare: Floats, slopes: Flo
 
 @inlined
 def scatter(mesh: Batches, batch: int, fluxes: Floats, spare: Floats, force: Floats) -> None:
-    """Add f_a = sum_p flux_p dN_a/dr to `force` (3 n,). This is the transpose of `gather`."""
-    elements, local = mesh.elements, spare[0]
+    """Add f_a = sum_p flux_p dN_a/dr to `force`, at the targets. It is `gather` transposed."""
+    elements, local = mesh.targets, spare[0]
     apply(mesh.to_nodes, 12, fluxes.reshape(-1), spare[1], local)
     for e in range(min(BATCH, len(elements) - batch * BATCH)):
         for a in range(20):

@@ -85,18 +85,21 @@ class FiniteAssembly(Assembly):
 
         d is the strain deviator of a small `movement` (n, 3) of the deformed shape.
         """
-        shapes = self._mapping_at(state), self._mapping
-        return _localisation(self._mesh, *shapes, movement.ravel()).reshape(-1, 3)
+        force = self._no_force()
+        _localisation(self._mesh, self._mapping_at(state), self._mapping, movement.ravel(), force)
+        return self._at_nodes(force)
 
     def _mapping_at(self, state: DeformedState) -> Floats:
         return mapping(self._mesh, state.places.ravel())
 
 
 @kernel
-def _localisation(mesh: Batches, deformed: Floats, undeformed: Floats, movement: Floats) -> Floats:
-    """The nodal forces of a stress (d : d) d."""
+def _localisation(
+    mesh: Batches, deformed: Floats, undeformed: Floats, movement: Floats, force: Floats
+) -> None:
+    """Add the nodal forces of a stress (d : d) d."""
     spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
-    force, point = np.zeros_like(movement), np.empty(POINT)
+    point = np.empty(POINT)
     for batch in range(len(deformed)):
         gather(mesh, batch, movement, spare, slopes)
         for q in range(8):
@@ -110,17 +113,16 @@ def _localisation(mesh: Batches, deformed: Floats, undeformed: Floats, movement:
                 put_vector(point, STRESS + VECTOR + e, times(shears, squared))
             write_flux(point, deformed[batch, q], undeformed[batch, q], slopes[q])
         scatter(mesh, batch, slopes, spare, force)
-    return force
 
 
 @kernel
 def _forces(
     mesh: Batches, mapping: Floats, displacement: Floats, thermal: float, steel: Steel,
-    history: Floats, pieces: Ints, points: Floats, start: int, stop: int,
-) -> Floats:  # fmt: skip
+    history: Floats, pieces: Ints, points: Floats, force: Floats, start: int, stop: int,
+) -> None:  # fmt: skip
     """As `small_strain_forces`, with the logarithmic strain and Kirchhoff's stress."""
     spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
-    force, work = np.zeros_like(displacement), np.empty(_ROOM)
+    work = np.empty(_ROOM)
     for batch in range(start, stop):
         gather(mesh, batch, displacement, spare, slopes)
         for q in range(8):
@@ -132,7 +134,6 @@ def _forces(
             for i in range(POINT if len(points) else 0):
                 points[batch, q, i] = work[i]
         scatter(mesh, batch, slopes, spare, force)
-    return force
 
 
 @inlined

@@ -117,7 +117,12 @@ class ThreadPool:
 
     def split(self, work: Callable[[int, int], Any], count: int) -> list[Any]:
         """Call `work(start, stop)` on an equal part of `range(count)` in each thread."""
-        return self.each(lambda i: work(count * i // self.size, count * (i + 1) // self.size))
+        edges = self.edges(count)
+        return self.each(lambda i: work(edges[i], edges[i + 1]))
+
+    def edges(self, count: int) -> list[int]:
+        """Where `split` begins each part, and then `count`."""
+        return [count * i // self.size for i in range(self.size + 1)]
 
 
 @contextmanager

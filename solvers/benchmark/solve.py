@@ -106,9 +106,7 @@ def threads() -> Faults:
     one, two = in_turns(3, *both, by=lambda run: run.seconds)
     times = _ratio(two.seconds, one.seconds)
     row("The X42 example", f"{one.dofs:,}", times[1], times[0], f"{one.seconds / two.seconds:.2f}")
-    if any(
-        abs(a / b - 1) > 0.003 for a, b in zip(one.pressures, two.pressures, strict=True) if a and b
-    ):
+    if one.pressures != two.pressures:
         yield f"two threads give {two.pressures}, and one {one.pressures}"
 
 

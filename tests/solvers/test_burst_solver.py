@@ -13,7 +13,7 @@ from elbowfem import SolverError
 from elbowfem.analytic.membrane import plain_pipe_limit
 from elbowfem.geometry import build_mesh, hexahedron
 from elbowfem.solvers.finite_strain import FiniteAssembly, half_log
-from elbowfem.solvers.kernels import ThreadPool, thread_pool_for
+from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.loads.pressure import PressureLoad
 from elbowfem.solvers.material.hardening import continued_curve, hardening_exponent, hardening_of
 from elbowfem.solvers.material.plasticity import steel_of
@@ -176,15 +176,13 @@ def test_thermal_strain_stresses_only_a_restrained_pipe(ends, strain, stress):
     assert start.equilibrium.state.stress[:, 1] == pytest.approx(stress, abs=0.5)
 
 
-def test_two_threads_give_the_same_force():
-    mesh = build_mesh(x42(density="coarse"))
-    displacement = 0.05 * np.sin(mesh.nodes / 10)
-    forces = []
-    for threads in (1, 2):
-        with thread_pool_for(0, threads) as pool:
-            assembly = FiniteAssembly(mesh.nodes, mesh.elements, STEEL, pool)
-            forces.append(assembly.force(displacement, assembly.history_of(assembly.virgin())))
-    assert forces[1] == pytest.approx(forces[0], abs=1e-6)
+@pytest.mark.parametrize("threads", [2, 3, 40])
+def test_any_number_of_threads_gives_the_same_path_to_the_last_bit(threads):
+    case = x42(CAPPED, density="coarse")
+    mesh = build_mesh(case)
+    one, many = (find_limit(case, mesh, count, quick=True) for count in (1, threads))
+    assert many.steps == one.steps
+    assert (many.fields.stress == one.fields.stress).all()
 
 
 def test_a_path_that_only_unloads_has_found_no_peak(monkeypatch):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.sparse import coo_array
 
+from elbowfem.analyses.solve.run import solve_mesh
 from elbowfem.geometry import build_mesh
 from elbowfem.model import Material
 from elbowfem.solvers.assembly import Assembly
@@ -126,17 +127,10 @@ def test_the_factor_solves_and_follows_a_change(
             cholesky.factorise(matrices, changed)
 
 
-def test_the_factor_does_not_depend_on_which_thread_takes_a_branch(mesh, yielded):
-    assembly, _, state, _ = yielded
-    matrices = element_matrices(assembly, state, np.float32)
-    matrices[:, range(60), range(60)] *= 1.01
-    tree, answers = dissect(mesh.elements, mesh.grid_coordinates, len(mesh.nodes)), set()
-    with thread_pool_for(0, 4) as pool:
-        for _ in range(10):
-            cholesky = Cholesky(tree, pool, compact=True)
-            cholesky.factorise(matrices, np.ones(len(matrices), bool))
-            answers.add(cholesky.solve(mesh.nodes).tobytes())
-    assert len(answers) == 1
+def test_threads_change_no_bit_of_a_solve(mesh):
+    one, many = (solve_mesh(CASE, mesh, threads=count).fields[-1] for count in (1, 4))
+    assert one.plastic_strain.max() > 0.001
+    assert (many.stress == one.stress).all()
 
 
 @pytest.mark.parametrize("failing", [0, 2])

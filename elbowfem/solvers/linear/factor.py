@@ -76,22 +76,33 @@ def padded(rows: int) -> int:
 
 
 @borrowing
-def forward(tree: Tree, fronts: Ints, factor: Factor, force: Floats, x: Reals, work: Reals) -> None:
-    """Solve L y = x + `force` over `fronts`, children first. `work` has room for any front.
+def forward(
+    tree: Tree, fronts: Ints, factor: Factor, force: Floats, x: Reals, work: Reals, handed: Ints
+) -> None:
+    """Solve L y = `force` (n, 3) over `fronts`, children first. `work` has room for any front.
 
-    `force` (n, 3) is in the mesh's order. x (3 n,) is in that of elimination, and becomes y.
+    y goes into x, in the order of elimination. Further on, at `x[handed[f]]`, front f leaves the
+    forces on its border for its parent. So no sum depends on the order of the fronts.
     """
     strips, start, first_strip, inverses, scales = factor
     zeros, one = spread(0, x), spread(1, x)
     for front in fronts:  # All at once, before the factor drives the force out of the cache.
         for i in range(tree.pivot_start[front], tree.pivot_start[front + 1]):
             for k in range(3):
-                x[np.uint64(3 * i + k)] += force[np.uint64(tree.node_order[np.uint64(i)]), k]
+                x[np.uint64(3 * i + k)] = force[np.uint64(tree.node_order[np.uint64(i)]), k]
     for front in fronts:
         first, last = 3 * tree.pivot_start[front], 3 * tree.pivot_start[front + 1]
-        border = tree.border[tree.border_start[front] : tree.border_start[front + 1]]
+        border = 3 * (tree.border_start[front + 1] - tree.border_start[front])
         pivots, at, strip = last - first, start[front], first_strip[front]
-        rows, split = _fetch(x, first, pivots, border, work), padded(pivots)
+        rows, split = padded(pivots) + padded(border), padded(pivots)
+        for row in range(0, rows, WIDTH):
+            store(work, row, zeros)
+        for i in range(pivots):
+            work[i] = x[np.uint64(first + i)]
+        for child in (tree.first_child[front], front - 1):
+            if tree.first_child[front] >= 0:
+                places = tree.in_parent[tree.border_start[child] : tree.border_start[child + 1]]
+                _take_in(x[handed[child] :], places, pivots, work)
         for j in range(0, pivots, WIDTH):
             solved = zeros
             for c in range(WIDTH):
@@ -116,9 +127,8 @@ def forward(tree: Tree, fronts: Ints, factor: Factor, force: Floats, x: Reals, w
             strip += 1
         for i in range(pivots):
             x[np.uint64(first + i)] = work[i]
-        for i in range(len(border)):
-            for k in range(3):
-                x[np.uint64(3 * border[i] + k)] = work[np.uint64(split + 3 * i + k)]
+        for i in range(0, border, WIDTH):
+            store(x, handed[front] + i, load(work, split + i, x))
 
 
 @borrowing
@@ -175,6 +185,16 @@ def _read(strips: Any, at: int, ahead: int, x: Reals) -> Any:
         load(strips, 2 * stream + at, x),
         load(strips, 3 * stream + at, x),
     )
+
+
+@borrowing_part
+def _take_in(forces: Reals, places: Ints, pivots: int, work: Reals) -> None:
+    """Add a child's border `forces` to its parent's rows, whose nodes they are at `places`."""
+    gap = padded(pivots) - pivots
+    for i in range(len(places)):
+        row = 3 * places[i] + gap * (3 * places[i] >= pivots)
+        for k in range(3):
+            work[np.uint64(row + k)] += forces[3 * i + k]
 
 
 @borrowing_part

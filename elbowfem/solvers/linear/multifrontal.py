@@ -2,7 +2,8 @@
 
 The tree of fronts is cut into a *trunk* and its *branches*. A branch keeps the stiffness that it
 hands to the trunk, so it is factorised again only if one of its elements has changed: a far field
-that stays elastic stays condensed. Threads share the branches out.
+that stays elastic stays condensed. Threads share the branches out, and no result depends
+on how many they are, or on which of them takes a branch.
 
 A *compact* factor is computed in single precision and kept in 16 bits. That costs no accuracy,
 because the factor only ever proposes corrections, and residuals are always in double.
@@ -16,6 +17,7 @@ from elbowfem.arrays import Flags, Floats, Ints, Reals
 from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.linear import factor, fronts
 from elbowfem.solvers.linear.dissection import Tree
+from elbowfem.solvers.linear.lanes import WIDTH
 
 _BRANCHES = 12  # Roughly, in a condensed factor.
 _SHARES = 4  # No branch is more than this fraction of one thread's work, so all end together.
@@ -33,18 +35,19 @@ class Multifrontal:
         self.cost = float(5 + self.operations.sum() / (60 * self.entries))
         longest, threads = (pivots + border).max() + 2 * factor.BLOCK, range(pool.size)
         self._rows = [factor.aligned(longest, self.precision) for _ in threads]
-        self._vectors = [factor.aligned(pivots.sum(), self.precision) for _ in threads]
 
         # Children come first, so a subtree starts at the first front within its elements.
         self._starts = np.searchsorted(tree.last_element, tree.first_element, side="right")
         self._shared, self._groups = self._partition(self._factor.start)
-        owner = np.repeat(np.arange(len(pivots)), pivots)
-        self._shared_rows = np.flatnonzero(np.isin(owner, self._shared))
+        children = np.r_[tree.first_child[self._shared], self._shared - 1]
+        starts, room = self._place(border + -border % WIDTH, children)
+        self._handed = pivots.sum() + starts
+        self._x = factor.aligned(pivots.sum() + room, self.precision)
 
         self._parent, self._tops = self._branches(condensed)
         self._scratch = fronts.scratch_size(pivots, border)
         self._indices = [fronts.Indices.for_rows(longest) for _ in threads]
-        starts, room = self._place_updates(fronts.update_size(border))
+        starts, room = self._place(fronts.update_size(border), np.fromiter(self._parent, int))
         self._updates = pool.size * self._scratch + starts
         self._work = factor.aligned(pool.size * self._scratch + room, self.precision)
         self._stale = np.ones(len(tree.element_order), bool)
@@ -67,13 +70,13 @@ class Multifrontal:
         tops = sorted(above.keys() - set(trunk))
         return parent, sorted(tops, key=lambda top: -(above[top] + below[top]) * (threads > 1))
 
-    def _place_updates(self, sizes: Ints) -> tuple[Ints, int]:
-        """Where each thread starts each front's update, (threads, fronts), and the room for all.
+    def _place(self, sizes: Ints, kept: Ints) -> tuple[Ints, int]:
+        """Where each thread puts what a front hands on, (threads, fronts), and the room for all.
 
-        An update is needed only until its parent is done, so fronts on one thread, level and side
-        of the tree take turns in one slot. Those that the trunk takes in have a slot each.
+        That is needed only until the parent is done, so fronts on one thread, level and side of
+        the tree take turns in one slot. The fronts `kept` have a slot each.
         """
-        tree, kept = self.tree, list(self._parent)
+        tree = self.tree
         slot = 2 * tree.depth + np.isin(np.arange(len(sizes)), tree.first_child)
         slots = slot + (slot.max() + 1) * np.arange(self.pool.size)[:, None]
         slots[:, kept] = slots.max() + 1 + np.arange(len(kept))
@@ -86,7 +89,6 @@ class Multifrontal:
 
         Returns whether the sum is positive definite. Each thread takes the next branch that is
         left, and whichever brings a front of the trunk its second child goes on to that front.
-        The result does not depend on which thread that is.
         """
         tree, parent = self.tree, self._parent
         self._stale |= changed
@@ -115,25 +117,19 @@ class Multifrontal:
 
     def solve(self, load: Floats) -> Floats:
         """The displacement (n, 3) under `load` (n, 3), as nearly as the factor knows it."""
-        tree, kept, groups, shared = self.tree, self._factor, self._groups, self._shared_rows
-        displacement, vectors, rows = np.empty_like(load), self._vectors, self._rows
+        tree, kept, x, displacement = self.tree, self._factor, self._x, np.empty_like(load)
 
-        def forward(i: int) -> None:
-            vectors[i].fill(0)
-            factor.forward(tree, groups[i], kept, load, vectors[i], rows[i])
+        def forward(which: Ints, thread: int) -> None:
+            factor.forward(tree, which, kept, load, x, self._rows[thread], self._handed[thread])
 
-        # Threads meet in the shared fronts' rows, so each has a vector of its own.
-        self.pool.each(forward)
+        def backward(which: Ints, thread: int) -> None:
+            factor.backward(tree, which, kept, displacement, x, self._rows[thread])
+
+        self.pool.each(lambda thread: forward(self._groups[thread], thread))
         if len(self._shared):
-            x, *others = vectors
-            x[shared] += sum(other[shared] for other in others)
-            factor.forward(tree, self._shared, kept, load, x, rows[0])
-            factor.backward(tree, self._shared, kept, displacement, x, rows[0])
-            for other in others:
-                other[shared] = x[shared]
-        self.pool.each(
-            lambda i: factor.backward(tree, groups[i], kept, displacement, vectors[i], rows[i])
-        )
+            forward(self._shared, 0)
+            backward(self._shared, 0)
+        self.pool.each(lambda thread: backward(self._groups[thread], thread))
         return displacement
 
     def _partition(self, cumulative: Ints) -> tuple[Ints, list[Ints]]:
