@@ -17,6 +17,8 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -32,6 +34,7 @@ from solvers.benchmark.timing import (
     EXAMPLE,
     ROOT,
     Faults,
+    Timing,
     command_seconds,
     in_turns,
     probe,
@@ -101,11 +104,21 @@ def quick_against_full() -> Faults:
 
 
 def threads() -> Faults:
-    table("Burst, no symmetry", "Unknowns", "One thread, s", "Two, s", "Ratio")
-    both = (partial(probe, "burst", changes=UNSYMMETRIC, threads=count) for count in (1, 2))
-    one, two = in_turns(3, *both, by=lambda run: run.seconds)
-    times = _ratio(two.seconds, one.seconds)
-    row("The X42 example", f"{one.dofs:,}", times[1], times[0], f"{one.seconds / two.seconds:.2f}")
+    """Two bursts side by side share no work, so they show the most that the second core gives."""
+    burst = partial(probe, "burst", changes=UNSYMMETRIC)
+
+    def side_by_side() -> Timing:
+        with ThreadPoolExecutor() as pool:
+            first, second = pool.submit(burst), pool.submit(burst)
+        return replace(
+            first.result(), seconds=(first.result().seconds + second.result().seconds) / 4
+        )
+
+    runs = burst, partial(burst, threads=2), side_by_side
+    one, two, apart = in_turns(5, *runs, by=lambda run: run.seconds)
+    table(f"Burst, no symmetry, {one.dofs:,} unknowns", "Seconds for each", "Times as fast")
+    for name, run in ("One thread", one), ("Two threads", two), ("Two bursts at once", apart):
+        row(name, f"{run.seconds:.3g}", f"{one.seconds / run.seconds:.2f}")
     if one.pressures != two.pressures:
         yield f"two threads give {two.pressures}, and one {one.pressures}"
 
