@@ -29,7 +29,7 @@ from elbowfem.solvers.batches import (
     transposed,
     unpacked,
 )
-from elbowfem.solvers.kernels import ThreadPool, inlined, kernel
+from elbowfem.solvers.kernels import Task, ThreadPool, inlined, kernel
 from elbowfem.solvers.material.plasticity import (
     POINT,
     STRAIN,
@@ -67,9 +67,9 @@ class Assembly:
     def history_of(self, state: State) -> Floats:
         return packed(state.history, 8)
 
-    def force(self, displacement: Floats, history: Floats) -> Floats:
-        """The internal force."""
-        return self._evaluate(displacement, history, np.empty((0, 8, POINT)))
+    def force(self, displacement: Floats, history: Floats, meanwhile: Task | None = None) -> Floats:
+        """The internal force. This thread calls `meanwhile` while the others begin."""
+        return self._evaluate(displacement, history, np.empty((0, 8, POINT)), meanwhile)
 
     def state(self, displacement: Floats, history: Floats) -> State:
         return state_in(self._points(displacement, history), len(self.volume))
@@ -88,13 +88,20 @@ class Assembly:
         self._evaluate(displacement, history, points)
         return points
 
-    def _evaluate(self, displacement: Floats, history: Floats, points: Floats) -> Floats:
+    def _evaluate(
+        self,
+        displacement: Floats,
+        history: Floats,
+        points: Floats,
+        meanwhile: Task | None = None,
+    ) -> Floats:
         shape = self._mesh, self._mapping, displacement.ravel(), self.thermal_strain
         material = self.steel, history, self._pieces, points
         force = self._no_force()
         self.pool.split(
             lambda start, stop: self._kernel(*shape, *material, force, start, stop),
             len(self._mapping),
+            meanwhile,
         )
         return self._at_nodes(force)
 

@@ -76,17 +76,17 @@ class Batches(NamedTuple):
 
 
 def shared_out(elements: Ints, nodes: int, firsts: list[int]) -> tuple[Batches, Ints]:
-    """For threads that begin at batches `firsts`: the mesh, and the nodes of its spare targets.
+    """For parts that begin at batches `firsts`: the mesh, and the nodes of its spare targets.
 
-    A node belongs to the first thread that has it. Any other's force on it goes to a spare target,
+    A node belongs to the first part that has it. Any other's force on it goes to a spare target,
     past the `nodes`. Adding those last gives each node the very sum that one thread would.
     """
     if len(firsts) == 1:
         return Batches(elements, elements), np.zeros(0, np.int64)
-    thread = np.searchsorted(firsts, np.arange(elements.size) // (20 * BATCH), side="right")
+    part = np.searchsorted(firsts, np.arange(elements.size) // (20 * BATCH), side="right")
     targets, owner = elements.flatten(), np.full(nodes, len(firsts))
-    np.minimum.at(owner, targets, thread)
-    spare = np.flatnonzero(owner[targets] != thread)
+    np.minimum.at(owner, targets, part)
+    spare = np.flatnonzero(owner[targets] != part)
     targets[spare] = nodes + np.arange(len(spare))
     return Batches(elements, targets.reshape(-1, 20)), elements.ravel()[spare]
 

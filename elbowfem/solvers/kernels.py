@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from queue import SimpleQueue
 from threading import Thread
@@ -19,11 +20,13 @@ from elbowfem.solvers.kernel_cache import subfolder_name
 from elbowfem.solvers.kernel_files import KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Task = Callable[[], Any]
 
 # Reordered sums let loops vectorise. NaN keeps its meaning, so a bad state is still seen.
 _FAST = "contract", "reassoc", "nsz", "arcp"
 _OPTIONS = {"nogil": True, "error_model": "numpy"}
 _PARALLEL_ELEMENTS = 2000  # Below this, waking threads costs what they gain.
+_PARTS = 3  # Of a loop over elements, for each thread.
 _CACHE = cache_folder()
 
 # glibc keeps free memory up to twice the largest block, under 32 MiB, that has yet been freed (see
@@ -115,14 +118,27 @@ class ThreadPool:
                 raise error
         return [first, *(answer for answer, _ in answers)]
 
-    def split(self, work: Callable[[int, int], Any], count: int) -> list[Any]:
-        """Call `work(start, stop)` on an equal part of `range(count)` in each thread."""
-        edges = self.edges(count)
-        return self.each(lambda i: work(edges[i], edges[i + 1]))
+    def split(
+        self, work: Callable[[int, int], Any], count: int, meanwhile: Task | None = None
+    ) -> None:
+        """Call `work(start, stop)` on each part of `range(count)`, in whichever thread is free.
+
+        The caller's thread first calls `meanwhile`, which must not depend on the work.
+        """
+        parts = iter(list(pairwise(self.edges(count))))
+
+        def take_parts(thread: int) -> None:
+            if meanwhile and thread == 0:
+                meanwhile()
+            for start, stop in parts:
+                work(start, stop)
+
+        self.each(take_parts)
 
     def edges(self, count: int) -> list[int]:
-        """Where `split` begins each part, and then `count`."""
-        return [count * i // self.size for i in range(self.size + 1)]
+        """Where `split` begins each part, and then `count`. They shrink, so threads end as one."""
+        parts = _PARTS * self.size if self._helpers else 1
+        return [count - count * left**2 // parts**2 for left in range(parts, -1, -1)]
 
 
 @contextmanager

@@ -58,10 +58,7 @@ class Structure:
         self.preload(0.0)
 
     def follow(self, displacement: Floats) -> None:
-        """Make the loads those on the deformed shape."""
-        self.unit_load = self.supports.zero_constrained(self.pressure_load(displacement))
-        if self._share:
-            self._end_load = self.supports.zero_constrained(self.end_loads(displacement))
+        """At small displacements, the loads do not follow the shape."""
 
     def preload(self, share: float) -> None:
         """Apply this fraction of the preloads: the temperature change and the end loads."""
@@ -78,7 +75,8 @@ class Structure:
 
     def residual(self, pressure: float, displacement: Floats, history: Floats) -> Floats:
         """The force left unbalanced, one step on from the assembly's `history`."""
-        force = self.supports.zero_constrained(self.assembly.force(displacement, history))
+        force = self.assembly.force(displacement, history, lambda: self.follow(displacement))
+        self.supports.zero_constrained(force)
         if self._share:
             force -= self._share * self._end_load
         return np.subtract(pressure * self.unit_load, force, out=force)

@@ -1,5 +1,7 @@
 """The kernels, each against an independent statement of the same thing."""
 
+import threading
+
 import numpy as np
 import pytest
 from scipy.sparse import coo_array
@@ -138,9 +140,22 @@ def test_any_threads_error_reaches_the_caller_and_leaves_the_pool_in_step(failin
     with thread_pool_for(0, 3) as pool:
         with pytest.raises(ZeroDivisionError):
             pool.each(lambda thread: 1 / (thread - failing))
-        assert pool.split(range, 7) == [range(2), range(2, 4), range(4, 7)]
+        assert pool.each(str) == ["0", "1", "2"]
     with pytest.raises(RuntimeError, match="ended"):
         pool.each(str)
+
+
+@pytest.mark.parametrize(("threads", "count"), [(1, 50), (2, 0), (3, 2), (3, 50)])
+def test_a_split_covers_its_range_once_and_the_caller_does_what_is_meanwhile(threads, count):
+    done, callers = [], []
+    with thread_pool_for(0, threads) as pool:
+        pool.split(
+            lambda start, stop: done.extend(range(start, stop)),
+            count,
+            meanwhile=lambda: callers.append(threading.get_ident()),
+        )
+    assert sorted(done) == list(range(count))
+    assert callers == [threading.get_ident()]
 
 
 def test_lbfgs_is_the_bfgs_update_of_the_inverse():

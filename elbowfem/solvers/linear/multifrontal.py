@@ -10,6 +10,7 @@ because the factor only ever proposes corrections, and residuals are always in d
 """
 
 from itertools import count
+from queue import Empty, PriorityQueue
 
 import numpy as np
 
@@ -44,7 +45,7 @@ class Multifrontal:
         self._handed = pivots.sum() + starts
         self._x = factor.aligned(pivots.sum() + room, self.precision)
 
-        self._parent, self._tops = self._branches(condensed)
+        self._parent, self._turn = self._branches(condensed)
         self._scratch = fronts.scratch_size(pivots, border)
         self._indices = [fronts.Indices.for_rows(longest) for _ in threads]
         starts, room = self._place(fronts.update_size(border), np.fromiter(self._parent, int))
@@ -52,10 +53,10 @@ class Multifrontal:
         self._work = factor.aligned(pool.size * self._scratch + room, self.precision)
         self._stale = np.ones(len(tree.element_order), bool)
 
-    def _branches(self, condensed: bool) -> tuple[dict[int, int], list[int]]:
-        """The trunk, as its children's parents, and the branches' tops in the order to take them.
+    def _branches(self, condensed: bool) -> tuple[dict[int, int], dict[int, float]]:
+        """The trunk, as its children's parents, and the turn of each branch and front of the trunk.
 
-        Threads begin with those that have the most work between them and the end.
+        Threads take first what has the most work between it and the end (Hu's rule, 1961).
         """
         tree, threads = self.tree, self.pool.size
         size, cumulative = tree.last_element - tree.first_element, np.cumsum(self.operations)
@@ -67,8 +68,8 @@ class Multifrontal:
         for front in reversed(trunk):
             for child in int(tree.first_child[front]), front - 1:
                 parent[child], above[child] = front, above[front] + self.operations[front]
-        tops = sorted(above.keys() - set(trunk))
-        return parent, sorted(tops, key=lambda top: -(above[top] + below[top]) * (threads > 1))
+        below[trunk] = self.operations[trunk]
+        return parent, {top: -(above[top] + below[top]) if threads > 1 else top for top in above}
 
     def _place(self, sizes: Ints, kept: Ints) -> tuple[Ints, int]:
         """Where each thread puts what a front hands on, (threads, fronts), and the room for all.
@@ -87,29 +88,30 @@ class Multifrontal:
     def factorise(self, matrices: Reals, changed: Flags) -> bool:
         """Factorise the sum of `matrices` (m, 60, 60), of which `changed` (m,) are new.
 
-        Returns whether the sum is positive definite. Each thread takes the next branch that is
-        left, and whichever brings a front of the trunk its second child goes on to that front.
+        Returns whether the sum is positive definite. A branch is ready from the start, and a front
+        of the trunk when both its children are done. A thread ends when nothing is ready.
         """
-        tree, parent = self.tree, self._parent
+        tree, parent, turn = self.tree, self._parent, self._turn
         self._stale |= changed
         stale = np.append(0, np.cumsum(self._stale[tree.element_order]))
         due = stale[tree.last_element] > stale[tree.first_element]
-        tops, arrivals = iter(self._tops), {front: count() for front in parent.values()}
+        arrivals = {front: count() for front in parent.values()}
+        ready: PriorityQueue[tuple[float, int, int]] = PriorityQueue()
+        for top in turn.keys() - arrivals.keys():
+            ready.put((turn[top], self._starts[top], top))
 
         def eliminate(thread: int) -> bool:
             room = self._work, self._updates[thread], thread * self._scratch, self._indices[thread]
-            for top in tops:
-                first, last = self._starts[top], top
-                while True:
-                    which = np.arange(first, last + 1)
-                    if due[last] and not fronts.factorise(
-                        tree, which, matrices, *room, self._factor
-                    ):
-                        return False
-                    if last not in parent or next(arrivals[parent[last]]) == 0:
-                        break
-                    first = last = parent[last]
-            return True
+            while True:
+                try:
+                    _, first, last = ready.get_nowait()
+                except Empty:
+                    return True
+                which = np.arange(first, last + 1)
+                if due[last] and not fronts.factorise(tree, which, matrices, *room, self._factor):
+                    return False
+                if last in parent and next(arrivals[front := parent[last]]):
+                    ready.put((turn[front], front, front))
 
         definite = all(self.pool.each(eliminate))
         self._stale &= not definite

@@ -49,9 +49,11 @@ class FiniteStructure(Structure):
         self.constraint: Floats | None = None
         self.mode = self._first_mode = np.zeros_like(mesh.nodes)
 
-    def residual(self, pressure: float, displacement: Floats, history: Floats) -> Floats:
-        self.follow(displacement)
-        return super().residual(pressure, displacement, history)
+    def follow(self, displacement: Floats) -> None:
+        """Make the loads those on the deformed shape."""
+        self.unit_load = self.supports.zero_constrained(self.pressure_load(displacement))
+        if self._share:
+            self._end_load = self.supports.zero_constrained(self.end_loads(displacement))
 
     def error(self, pressure: float, residual: Floats) -> float:
         return super().error(max(pressure, self.typical_pressure), residual)
