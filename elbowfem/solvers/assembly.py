@@ -29,7 +29,7 @@ from elbowfem.solvers.batches import (
     transposed,
     unpacked,
 )
-from elbowfem.solvers.kernels import Task, ThreadPool, inlined, kernel
+from elbowfem.solvers.kernels import inlined, kernel
 from elbowfem.solvers.material.plasticity import (
     POINT,
     STRAIN,
@@ -40,6 +40,7 @@ from elbowfem.solvers.material.plasticity import (
     state_in,
 )
 from elbowfem.solvers.tangents import write_tangents
+from elbowfem.solvers.threads import Task, ThreadPool
 
 VOLUME = 9 * BATCH  # Its place in a mapping.
 

@@ -7,11 +7,11 @@ import numpy as np
 from elbowfem.arrays import Floats
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
-from elbowfem.solvers.kernels import thread_pool_for
 from elbowfem.solvers.recovery.balance import Balance, balance_of
 from elbowfem.solvers.recovery.linearization import Linearization, linearize
 from elbowfem.solvers.stepping.newton import QUICK
 from elbowfem.solvers.stepping.ramp import Ramp
+from elbowfem.solvers.threads import thread_pool_for
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

@@ -33,8 +33,9 @@ from elbowfem.solvers.batches import (
     transposed,
     vector_at,
 )
-from elbowfem.solvers.kernels import ThreadPool, inlined, kernel
+from elbowfem.solvers.kernels import inlined, kernel
 from elbowfem.solvers.material.plasticity import POINT, STRAIN, STRESS, State, Steel, radial_return
+from elbowfem.solvers.threads import ThreadPool
 
 # The working rows of a batch of points follow those that the radial return uses.
 _F, _AXES, _SQUARES, _SHEARS, _LOGS, _ROOM = (POINT + BATCH * row for row in (0, 9, 18, 21, 24, 27))

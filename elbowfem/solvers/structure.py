@@ -8,13 +8,14 @@ from elbowfem.arrays import Flags, Floats
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
 from elbowfem.solvers.assembly import Assembly
-from elbowfem.solvers.kernels import ThreadPool, kernel
+from elbowfem.solvers.kernels import kernel
 from elbowfem.solvers.linear.cholesky import Cholesky, NotPositiveDefiniteError
 from elbowfem.solvers.linear.dissection import dissect
 from elbowfem.solvers.loads.end_loads import EndLoads, preload_stress
 from elbowfem.solvers.loads.pressure import PressureLoad
 from elbowfem.solvers.loads.supports import Supports
 from elbowfem.solvers.material.plasticity import State, steel_of
+from elbowfem.solvers.threads import ThreadPool
 
 # The tangent keeps a share of the elastic stiffness: a flat curve's would be singular, and a
 # compact factor cannot hold one that nearly is. The solution does not depend on the tangent.

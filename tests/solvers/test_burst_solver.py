@@ -13,13 +13,13 @@ from elbowfem import SolverError
 from elbowfem.analytic.membrane import plain_pipe_limit
 from elbowfem.geometry import build_mesh, hexahedron
 from elbowfem.solvers.finite_strain import FiniteAssembly, half_log
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.loads.pressure import PressureLoad
 from elbowfem.solvers.material.hardening import continued_curve, hardening_exponent, hardening_of
 from elbowfem.solvers.material.plasticity import steel_of
 from elbowfem.solvers.stepping.continuation import FiniteStructure
 from elbowfem.solvers.stepping.limit import QUICK, find_limit
 from elbowfem.solvers.stepping.path import EquilibriumPath
+from elbowfem.solvers.threads import ThreadPool
 from solvers.cases import CAPPED, STRAIGHT, x42
 
 EXPONENT = 0.158378

@@ -10,7 +10,6 @@ from elbowfem.analyses.solve.run import solve_mesh
 from elbowfem.geometry import build_mesh
 from elbowfem.model import Material
 from elbowfem.solvers.assembly import Assembly
-from elbowfem.solvers.kernels import ThreadPool, thread_pool_for
 from elbowfem.solvers.linear.cholesky import Cholesky, NotPositiveDefiniteError, SuperLU
 from elbowfem.solvers.linear.dissection import dissect
 from elbowfem.solvers.linear.multifrontal import Multifrontal
@@ -18,6 +17,7 @@ from elbowfem.solvers.material.hardening import hardening_of, power_exponent
 from elbowfem.solvers.material.plasticity import State, steel_of, updated, von_mises
 from elbowfem.solvers.recovery.nodal import Recovery
 from elbowfem.solvers.stepping.lbfgs import Lbfgs
+from elbowfem.solvers.threads import ThreadPool, thread_pool_for
 from solvers.cases import CAPPED, x42
 from solvers.reference import Reference
 

@@ -10,10 +10,10 @@ from elbowfem.model import Load
 from elbowfem.model.load import LOADS
 from elbowfem.model.sweep import unit_of
 from elbowfem.report.inputs import load_rows
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.stepping.continuation import FiniteStructure
 from elbowfem.solvers.stepping.limit import QUICK
 from elbowfem.solvers.stepping.path import EquilibriumPath
+from elbowfem.solvers.threads import ThreadPool
 
 SIZES = {"delta_degC": 40.0, "N": 5e4, "N*mm": 3e6}
 PIPE = {"outer_diameter": 100, "wall": 10, "leg_length": 100}

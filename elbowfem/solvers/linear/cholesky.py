@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from elbowfem.arrays import Flags, Floats, Reals
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.linear.dissection import Tree, dissect
+from elbowfem.solvers.threads import ThreadPool
 
 if TYPE_CHECKING:
     from elbowfem.solvers.linear.multifrontal import Multifrontal

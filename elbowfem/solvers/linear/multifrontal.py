@@ -15,10 +15,10 @@ from queue import Empty, PriorityQueue
 import numpy as np
 
 from elbowfem.arrays import Flags, Floats, Ints, Reals
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.linear import factor, fronts
 from elbowfem.solvers.linear.dissection import Tree
 from elbowfem.solvers.linear.lanes import WIDTH
+from elbowfem.solvers.threads import ThreadPool
 
 _BRANCHES = 12  # Roughly, in a condensed factor.
 _SHARES = 4  # No branch is more than this fraction of one thread's work, so all end together.

@@ -15,13 +15,13 @@ from elbowfem.errors import InputError, SolverError
 from elbowfem.geometry import Mesh, build_mesh
 from elbowfem.model import Case, Load
 from elbowfem.model.material import LEAST_HARDENING
-from elbowfem.solvers.kernels import thread_pool_for
 from elbowfem.solvers.material.mpc import mpc_curve, strain_limit
 from elbowfem.solvers.material.plasticity import Steel, steel_of, von_mises
 from elbowfem.solvers.recovery.fields import Fields
 from elbowfem.solvers.stepping.limit import CAREFUL, PEAK_DROP, QUICK, fields_of
 from elbowfem.solvers.stepping.path import EquilibriumPath, PathPoint
 from elbowfem.solvers.stepping.proportional import ProportionalStructure
+from elbowfem.solvers.threads import thread_pool_for
 
 # A bend that flattens peaks at a few per cent of strain, so a moment takes shorter steps.
 _BENDING = replace(QUICK, tolerance=2e-4, step_scale=0.4)

@@ -14,11 +14,11 @@ from elbowfem.geometry import Mesh
 from elbowfem.geometry.wall import Wall
 from elbowfem.model import Case
 from elbowfem.solvers.finite_strain import DeformedState, FiniteAssembly
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.linear.cholesky import NotPositiveDefiniteError
 from elbowfem.solvers.material.plasticity import State, steel_of
 from elbowfem.solvers.stepping.newton import Equilibrium, Newton, SolverControls
 from elbowfem.solvers.structure import Structure
+from elbowfem.solvers.threads import ThreadPool
 
 # Less than at small strain: at necking, steel hardens at about 0.002 of its modulus.
 _KEPT_STIFFNESS = {True: 1e-3, False: 1e-6}

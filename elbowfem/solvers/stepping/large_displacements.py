@@ -5,13 +5,13 @@ import math
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.material.hardening import hardening_of
 from elbowfem.solvers.material.plasticity import steel_of
 from elbowfem.solvers.stepping.continuation import FiniteStructure
 from elbowfem.solvers.stepping.limit import CAREFUL, PEAK_DROP
 from elbowfem.solvers.stepping.path import EquilibriumPath
 from elbowfem.solvers.stepping.proportional import ProportionalStructure
+from elbowfem.solvers.threads import ThreadPool
 
 _LOST = 0.1  # Of the load. A pipe wins back less than this, after a yield plateau.
 

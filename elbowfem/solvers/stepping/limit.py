@@ -11,13 +11,13 @@ from elbowfem.arrays import Ints
 from elbowfem.errors import SolverError
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
-from elbowfem.solvers.kernels import thread_pool_for
 from elbowfem.solvers.material.hardening import continued_curve, hardening_of
 from elbowfem.solvers.material.plasticity import von_mises
 from elbowfem.solvers.recovery.fields import Fields
 from elbowfem.solvers.stepping.continuation import FiniteStructure
 from elbowfem.solvers.stepping.newton import SolverControls
 from elbowfem.solvers.stepping.path import STRAIN_OFFSET, EquilibriumPath, PathPoint, path_failure
+from elbowfem.solvers.threads import thread_pool_for
 
 QUICK = SolverControls(tolerance=1e-3, iterations=70, halvings=6)
 ROUGH = replace(QUICK, tolerance=1.5e-3, step_scale=1.4)  # For a path that ends at necking.

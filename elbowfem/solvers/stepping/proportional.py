@@ -8,10 +8,10 @@ from elbowfem.geometry import Mesh
 from elbowfem.model import Case
 from elbowfem.solvers.assembly import Assembly
 from elbowfem.solvers.finite_strain import DeformedState, FiniteAssembly
-from elbowfem.solvers.kernels import ThreadPool
 from elbowfem.solvers.loads.end_loads import bend_factor, end_load_stress
 from elbowfem.solvers.material.plasticity import State, Steel
 from elbowfem.solvers.stepping.continuation import FiniteStructure
+from elbowfem.solvers.threads import ThreadPool
 
 _UNYIELDING = 1e9  # MPa.
 

@@ -14,7 +14,6 @@ from elbowfem.geometry import Mesh
 from elbowfem.model import Case
 from elbowfem.model.defect import deepest_loss
 from elbowfem.notices import Phrase
-from elbowfem.solvers.kernels import ThreadPool, thread_pool_for
 from elbowfem.solvers.loads.end_loads import preload_stress
 from elbowfem.solvers.material.plasticity import State, updated
 from elbowfem.solvers.recovery.nodal import Recovery
@@ -23,6 +22,7 @@ from elbowfem.solvers.stepping.elastic import ElasticSolution, first_yield, rest
 from elbowfem.solvers.stepping.large_displacements import greatest_load
 from elbowfem.solvers.stepping.newton import QUICK, Equilibrium, Newton, SolverControls
 from elbowfem.solvers.structure import Structure
+from elbowfem.solvers.threads import ThreadPool, thread_pool_for
 from elbowfem.units import STRESS
 
 _SECANTS = 30
