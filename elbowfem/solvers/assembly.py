@@ -141,9 +141,9 @@ def _add_spares(nodes: Ints, vectors: Floats) -> None:
 def mapping(mesh: Batches, places: Floats) -> Floats:
     """Of nodes at `places` (3 n,): inv(dx/dr) by cofactors, and the volume det(dx/dr)/8."""
     found = np.empty((-(-len(mesh.elements) // BATCH), 8, VOLUME + BATCH))
-    spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
+    scratch, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
     for batch in range(len(found)):
-        gather(mesh, batch, places, spare, slopes)
+        gather(mesh, batch, places, scratch, slopes)
         for q in range(8):
             jacobian, rows = slopes[q], found[batch, q]
             for e in range(BATCH):
@@ -163,17 +163,17 @@ def small_strain_forces(
 
     Unless `points` is empty, it gets the rows of each point as `radial_return` leaves them.
     """
-    spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
+    scratch, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
     point = np.empty(POINT)
     for batch in range(start, stop):
-        gather(mesh, batch, displacement, spare, slopes)
+        gather(mesh, batch, displacement, scratch, slopes)
         for q in range(8):
             write_strain(slopes[q], mapping[batch, q], thermal, point)
             radial_return(steel, history[batch, q], pieces[batch, q], point)
             write_flux(point, mapping[batch, q], mapping[batch, q], slopes[q])
             for i in range(POINT if len(points) else 0):
                 points[batch, q, i] = point[i]
-        scatter(mesh, batch, slopes, spare, force)
+        scatter(mesh, batch, slopes, scratch, force)
 
 
 @inlined

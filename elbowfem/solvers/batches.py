@@ -92,23 +92,23 @@ def shared_out(elements: Ints, nodes: int, firsts: list[int]) -> tuple[Batches, 
 
 
 @inlined
-def gather(mesh: Batches, batch: int, values: Floats, spare: Floats, slopes: Floats) -> None:
-    """The `slopes` (8, 9 rows) dv/dr of nodal `values` (3 n,). `spare` is (2, 24 vectors)."""
-    elements, local = mesh.elements, spare[0]
+def gather(mesh: Batches, batch: int, values: Floats, scratch: Floats, slopes: Floats) -> None:
+    """The `slopes` (8, 9 rows) dv/dr of nodal `values` (3 n,). `scratch` is (2, 24 vectors)."""
+    elements, local = mesh.elements, scratch[0]
     for e in range(BATCH):
         element = np.uint64(min(batch * BATCH + e, len(elements) - 1))
         for a in range(20):
             node = 3 * elements[element, a]
             for i in range(3):
                 local[a * VECTOR + i * BATCH + e] = values[np.uint64(node + i)]
-    apply(mesh.to_points, 10, local, spare[1], slopes.reshape(-1))
+    apply(mesh.to_points, 10, local, scratch[1], slopes.reshape(-1))
 
 
 @inlined
-def scatter(mesh: Batches, batch: int, fluxes: Floats, spare: Floats, force: Floats) -> None:
+def scatter(mesh: Batches, batch: int, fluxes: Floats, scratch: Floats, force: Floats) -> None:
     """Add f_a = sum_p flux_p dN_a/dr to `force`, at the targets. It is `gather` transposed."""
-    elements, local = mesh.targets, spare[0]
-    apply(mesh.to_nodes, 12, fluxes.reshape(-1), spare[1], local)
+    elements, local = mesh.targets, scratch[0]
+    apply(mesh.to_nodes, 12, fluxes.reshape(-1), scratch[1], local)
     for e in range(min(BATCH, len(elements) - batch * BATCH)):
         for a in range(20):
             node = 3 * elements[np.uint64(batch * BATCH + e), a]
@@ -117,7 +117,7 @@ def scatter(mesh: Batches, batch: int, fluxes: Floats, spare: Floats, force: Flo
 
 
 @inlined
-def apply(matrix: Folded, pairs: int, source: Reals, spare: Reals, target: Reals) -> None:
+def apply(matrix: Folded, pairs: int, source: Reals, scratch: Reals, target: Reals) -> None:
     """`target` = `matrix` `source`, whose entries are vectors. It has so many input `pairs`."""
     weights, inputs, outputs = matrix
     zero: Any = np.int64(0)  # numba would compile a callee again for each plain constant.
@@ -126,14 +126,14 @@ def apply(matrix: Folded, pairs: int, source: Reals, spare: Reals, target: Reals
         first, second = np.uint64(inputs[k, 0]), np.uint64(inputs[k, 1])
         for j in range(VECTOR):
             one, other = source[first + np.uint64(j)], source[second + np.uint64(j)]
-            spare[k * VECTOR + j], spare[(pairs + k) * VECTOR + j] = one + other, one - other
+            scratch[k * VECTOR + j], scratch[(pairs + k) * VECTOR + j] = one + other, one - other
     for row in range(len(outputs)):
         first, second = np.uint64(outputs[row, 0]), np.uint64(outputs[row, 1])
         of_sums = _held(weights[row], zero, count)
         of_differences = _held(weights[row], count, count)
         for j in range(VECTOR):
-            even = _weighted(of_sums, spare, j, count)
-            odd = _weighted(of_differences, spare, pairs * VECTOR + j, count)
+            even = _weighted(of_sums, scratch, j, count)
+            odd = _weighted(of_differences, scratch, pairs * VECTOR + j, count)
             target[first + np.uint64(j)], target[second + np.uint64(j)] = odd + even, odd - even
 
 

@@ -99,10 +99,10 @@ def _localisation(
     mesh: Batches, deformed: Floats, undeformed: Floats, movement: Floats, force: Floats
 ) -> None:
     """Add the nodal forces of a stress (d : d) d."""
-    spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
+    scratch, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
     point = np.empty(POINT)
     for batch in range(len(deformed)):
-        gather(mesh, batch, movement, spare, slopes)
+        gather(mesh, batch, movement, scratch, slopes)
         for q in range(8):
             write_strain(slopes[q], deformed[batch, q], 0.0, point)
             for e in range(BATCH):
@@ -113,7 +113,7 @@ def _localisation(
                 put_vector(point, STRESS + e, times(normals, squared))
                 put_vector(point, STRESS + VECTOR + e, times(shears, squared))
             write_flux(point, deformed[batch, q], undeformed[batch, q], slopes[q])
-        scatter(mesh, batch, slopes, spare, force)
+        scatter(mesh, batch, slopes, scratch, force)
 
 
 @kernel
@@ -122,10 +122,10 @@ def _forces(
     history: Floats, pieces: Ints, points: Floats, force: Floats, start: int, stop: int,
 ) -> None:  # fmt: skip
     """As `small_strain_forces`, with the logarithmic strain and Kirchhoff's stress."""
-    spare, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
+    scratch, slopes = np.empty((2, 24 * VECTOR)), np.empty((8, 3 * VECTOR))
     work = np.empty(_ROOM)
     for batch in range(start, stop):
-        gather(mesh, batch, displacement, spare, slopes)
+        gather(mesh, batch, displacement, scratch, slopes)
         for q in range(8):
             _stretch(slopes[q], mapping[batch, q], work)
             _diagonalise(work)
@@ -134,7 +134,7 @@ def _forces(
             _push_forward(work, mapping[batch, q], slopes[q])
             for i in range(POINT if len(points) else 0):
                 points[batch, q, i] = work[i]
-        scatter(mesh, batch, slopes, spare, force)
+        scatter(mesh, batch, slopes, scratch, force)
 
 
 @inlined

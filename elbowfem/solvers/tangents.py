@@ -65,7 +65,7 @@ def _write(
     The movement's column of the matrix is the sum over the points of V P grad N_a.
     """
     real: Any = matrices.dtype.type
-    fluxes, (spare, forces) = np.empty((2, 8, 3 * VECTOR), real), np.empty((2, 24 * VECTOR), real)
+    fluxes, (scratch, forces) = np.empty((2, 8, 3 * VECTOR), real), np.empty((2, 24 * VECTOR), real)
     inverse, by_half = np.empty(3 * VECTOR, real), fluxes.reshape(2, -1)
     for e in which:
         for q in range(8):
@@ -119,7 +119,7 @@ def _write(
                     put_matrix(flux, k, product(change, gradients))
         matrix = matrices[e]
         for half in range(2):
-            apply(to_nodes, 12, by_half[half], spare, forces)
+            apply(to_nodes, 12, by_half[half], scratch, forces)
             for row in range(60):
                 at, source = np.uint64(60 * row + _SECOND * half), np.uint64(BATCH * row)
                 for k in range(np.uint64(movements.shape[2] // 6)):

@@ -75,6 +75,12 @@ def padded(rows: int) -> int:
     return (rows + WIDTH - 1) & -WIDTH
 
 
+@borrowing_part
+def padded_row(row: int, pivots: int) -> int:
+    """Where a front's `row` lies, once its pivots are padded to whole blocks."""
+    return row + (padded(pivots) - pivots) * (row >= pivots)
+
+
 @borrowing
 def forward(
     tree: Tree, fronts: Ints, factor: Factor, force: Floats, x: Reals, work: Reals, handed: Ints
@@ -190,9 +196,8 @@ def _read(strips: Any, at: int, ahead: int, x: Reals) -> Any:
 @borrowing_part
 def _take_in(forces: Reals, places: Ints, pivots: int, work: Reals) -> None:
     """Add a child's border `forces` to its parent's rows, whose nodes they are at `places`."""
-    gap = padded(pivots) - pivots
     for i in range(len(places)):
-        row = 3 * places[i] + gap * (3 * places[i] >= pivots)
+        row = padded_row(3 * places[i], pivots)
         for k in range(3):
             work[np.uint64(row + k)] += forces[3 * i + k]
 

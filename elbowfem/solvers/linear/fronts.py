@@ -14,7 +14,7 @@ import numpy as np
 
 from elbowfem.arrays import Ints, Reals
 from elbowfem.solvers.linear.dissection import Tree
-from elbowfem.solvers.linear.factor import BLOCK, GROUP, Factor, padded
+from elbowfem.solvers.linear.factor import BLOCK, GROUP, Factor, padded, padded_row
 from elbowfem.solvers.linear.lanes import (
     WIDTH,
     borrowing,
@@ -260,14 +260,14 @@ def _add_element(
 
     Meanwhile, the matrix of the `coming` element is fetched.
     """
-    gap, matrix, nodes = padded(pivots) - pivots, matrices[e], places[e]
+    matrix, nodes = matrices[e], places[e]
     for a in range(20):
         for b in range(a + 1):
             prefetch(matrices, coming * 3600 + (a * (a + 1) // 2 + b) * WIDTH)
             # The node that comes first in the front gives the column.
             left, right = (a, b) if nodes[a] < nodes[b] else (b, a)
             column, row = 3 * nodes[np.uint64(left)], 3 * nodes[np.uint64(right)]
-            column, row = column + gap * (column >= pivots), row + gap * (row >= pivots)
+            column, row = padded_row(column, pivots), padded_row(row, pivots)
             for i in range(3):
                 at = columns[np.uint64(column + i)] + row
                 for j in range(3):
@@ -281,10 +281,9 @@ def _find_runs(places: Ints, pivots: int, runs: Ints) -> int:
 
     Each of `runs` (k, 3) gets its first row in the child, that in the parent, and its length.
     """
-    count, gap, expected = 0, padded(pivots) - pivots, -1
+    count, expected = 0, -1
     for i in range(3 * len(places)):
-        row = 3 * places[i // 3] + i % 3
-        row += gap * (row >= pivots)
+        row = padded_row(3 * places[i // 3] + i % 3, pivots)
         if row != expected or row % WIDTH == 0:
             runs[count, 0], runs[count, 1], runs[count, 2] = i, row, 0
             count += 1

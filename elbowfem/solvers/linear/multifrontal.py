@@ -39,7 +39,7 @@ class Multifrontal:
 
         # Children come first, so a subtree starts at the first front within its elements.
         self._starts = np.searchsorted(tree.last_element, tree.first_element, side="right")
-        self._shared, self._groups = self._partition(self._factor.start)
+        self._shared, self._groups = self._partition()
         children = np.r_[tree.first_child[self._shared], self._shared - 1]
         starts, room = self._place(border + -border % WIDTH, children)
         self._handed = pivots.sum() + starts
@@ -134,11 +134,12 @@ class Multifrontal:
         self.pool.each(lambda thread: backward(self._groups[thread], thread))
         return displacement
 
-    def _partition(self, cumulative: Ints) -> tuple[Ints, list[Ints]]:
+    def _partition(self) -> tuple[Ints, list[Ints]]:
         """The fronts that are shared in a substitution, and each thread's subtrees below them.
 
-        Front f costs `cumulative[f + 1] - cumulative[f]`.
+        A front costs as much as it has entries in the factor.
         """
+        cumulative = self._factor.start
         first_child, below = self.tree.first_child, cumulative[1:] - cumulative[self._starts]
         tops, plans, threads = [len(below) - 1], [], self.pool.size
         for _ in range(_BRANCHES * (threads - 1) + 1):

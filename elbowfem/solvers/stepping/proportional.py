@@ -6,7 +6,7 @@ from elbowfem.arrays import Flags, Floats, Ints, Reals
 from elbowfem.errors import InputError
 from elbowfem.geometry import Mesh
 from elbowfem.model import Case
-from elbowfem.solvers.assembly import Assembly
+from elbowfem.solvers.assembly import Assembly, small_strain_forces
 from elbowfem.solvers.finite_strain import DeformedState, FiniteAssembly
 from elbowfem.solvers.loads.end_loads import bend_factor, end_load_stress
 from elbowfem.solvers.material.plasticity import State, Steel
@@ -80,7 +80,8 @@ class _SmallAssembly(FiniteAssembly):
     """Small strain, for a path that is written for finite strain: the shape never changes."""
 
     def __init__(self, nodes: Floats, elements: Ints, steel: Steel, pool: ThreadPool) -> None:
-        Assembly.__init__(self, nodes, elements, steel, pool)
+        super().__init__(nodes, elements, steel, pool)
+        self._kernel = small_strain_forces
 
     def stiffness(self, state: State, which: Ints, matrices: Reals) -> None:
         Assembly.stiffness(self, state, which, matrices)
